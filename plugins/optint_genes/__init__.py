@@ -1,0 +1,1 @@
+"""Gene knockouts, ranked from an expression matrix."""

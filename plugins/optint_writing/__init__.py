@@ -1,0 +1,1 @@
+"""Advice and edits for drafts."""
