@@ -1,0 +1,88 @@
+"""The plugin contract: what a domain supplies, and nothing that optint can supply for it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from pathlib import Path
+
+    import pandas as pd
+
+    from optint_core import Constraints, Posterior
+
+CONTRACT = 1
+"""The version of the contract that this release speaks."""
+
+
+@dataclass(frozen=True)
+class Observations:
+    """What a domain reads from a file."""
+
+    features: pd.DataFrame
+    """One row a case and one named column a feature, in the user's units, with nothing missing.
+
+    Text, category and bool columns are categories. The index names the rows in personal advice.
+    """
+    outcome: pd.Series | None = None
+    """One number a row, or None for cases whose outcome is not known yet. Its name is shown to users."""
+    notes: Sequence[str] = ()
+    """What the user should know about the reading, such as rows that were left out."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """One proposed change to one feature. Fields that the policy does not give are None.
+
+    ``personal`` gives ``before`` and ``after``, and ``shift`` for numbers. ``shift`` gives ``shift`` alone,
+    or ``after`` alone for a category. ``fix`` gives ``after`` alone.
+    """
+
+    feature: str
+    before: Any = None
+    after: Any = None
+    shift: float | None = None
+
+
+class Domain(ABC):
+    """Base class of a plugin. The first line of a subclass's docstring is its line in ``optint --help``.
+
+    optint builds it with no arguments. Import heavy libraries inside the methods, so that help stays quick.
+    """
+
+    contract: ClassVar[int]
+    """The contract version that the plugin was written for. Set it to the literal ``1``."""
+    policy: Literal["personal", "shift", "fix"] = "personal"
+    """Advice for each row, the same shift for every row, or the same value for every row."""
+    minimize: bool = False
+    """Whether a lower outcome is better."""
+    commands: ClassVar[str | None] = None
+    """Where commands of your own are, as ``"package.module:app"``: a ``typer.Typer``, imported when used.
+
+    One called ``fit`` or ``suggest`` replaces the standard one.
+    """
+    standard_commands: ClassVar[bool] = True
+    """False leaves out the standard ``fit`` and ``suggest``."""
+
+    @abstractmethod
+    def read(self, path: Path) -> Observations:
+        """Read a user's file. Raise ``InputError``, naming the cause and the fix, if it cannot be used."""
+
+    @abstractmethod
+    def constraints(self, data: Observations) -> Constraints:
+        """Say what may change, and how far, for the rows that advice is asked about."""
+
+    @abstractmethod
+    def describe(self, change: Change) -> str:
+        """Word one change as a short instruction, in the user's terms."""
+
+    @abstractmethod
+    def demo(self, folder: Path) -> Path:
+        """Return a small sample file for ``read``: one that you ship, or one that you write in ``folder``."""
+
+    def model(self) -> Posterior | None:
+        """Return a fitted model that ships with the plugin, if any. It serves data that has no outcome."""
+        return None
