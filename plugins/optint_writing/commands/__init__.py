@@ -1,0 +1,5 @@
+"""The ``optint write`` commands."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,79 @@
+"""What a draft can show, measured and named as in the Online News Popularity (Mashable) table."""
+
+import re
+from collections.abc import Mapping
+
+from optint_writing.draft import Draft
+from optint_writing.sentiment import sentiment
+
+Features = Mapping[str, float | None]
+"""Values by name, in the author's units. ``None``, or a missing name, is unknown."""
+
+WORD = re.compile(r"\w+")
+"""The table's tokens: "don't" and "e-mail" are two words each."""
+
+LABELS = {
+    "n_tokens_title": "words in the title",
+    "n_tokens_content": "words",
+    "n_unique_tokens": "share of distinct words",
+    "num_hrefs": "links",
+    "num_self_hrefs": "links to your own site",
+    "num_imgs": "images",
+    "num_videos": "videos",
+    "average_token_length": "letters a word",
+    "num_keywords": "tags",
+    "global_subjectivity": "opinion (0 to 1)",
+    "global_sentiment_polarity": "tone (-1 to 1)",
+    "title_subjectivity": "title's opinion (0 to 1)",
+    "title_sentiment_polarity": "title's tone (-1 to 1)",
+}
+"""Every feature of a draft, in the table's order, with what an author would call it."""
+
+COUNTS = ("n_tokens_content", "num_hrefs", "num_self_hrefs", "num_imgs", "num_videos")
+"""The long-tailed counts, which models take on a log scale."""
+
+
+def extract_features(draft: Draft) -> dict[str, float | None]:
+    """All the features in ``LABELS``."""
+    links = draft.links
+    features: dict[str, float | None] = {
+        **prose_features(draft.prose),
+        **title_features(draft.title),
+        "num_hrefs": None if links is None else len(links),
+        "num_self_hrefs": _own_links(draft),
+        "num_imgs": draft.images,
+        "num_videos": draft.videos,
+        "num_keywords": None if draft.tags is None else len(draft.tags),
+    }
+    return {name: features[name] for name in LABELS}
+
+
+def prose_features(prose: str) -> dict[str, float | None]:
+    """The five features that depend on the body's words alone."""
+    words = WORD.findall(prose)
+    scores = sentiment(prose)
+    return {
+        "n_tokens_content": len(words),
+        "n_unique_tokens": len({word.lower() for word in words}) / len(words) if words else None,
+        "average_token_length": sum(map(len, words)) / len(words) if words else None,
+        "global_subjectivity": scores.subjectivity,
+        "global_sentiment_polarity": scores.polarity,
+    }
+
+
+def title_features(title: str | None) -> dict[str, float | None]:
+    """The three features of the title."""
+    scores = sentiment(title) if title else None
+    return {
+        "n_tokens_title": len(WORD.findall(title)) if title else None,
+        "title_subjectivity": scores.subjectivity if scores else None,
+        "title_sentiment_polarity": scores.polarity if scores else None,
+    }
+
+
+def _own_links(draft: Draft) -> int | None:
+    if draft.links is None:
+        return None
+    own = sum(map(draft.is_own, draft.links))
+    # Without the site's name any full URL might be the author's own.
+    return own if draft.site or own == len(draft.links) else None

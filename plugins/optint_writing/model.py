@@ -1,0 +1,217 @@
+"""The article model: a posterior over features in the author's units, some of which may be unknown."""
+
+import difflib
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+import optint_core
+from optint_core import InputError
+from optint_writing.draft import Draft
+from optint_writing.features import COUNTS, Features, extract_features
+from optint_writing.moves import Move
+
+SHIPPED = Path(__file__).parent / "data" / "mashable.optint"
+_KIND, _VERSION = "articles", 1
+_GUESSES = 7
+"""How many values an unknown feature is averaged over."""
+
+
+class Archive(Protocol):
+    """What a model trained on an author's own articles knows beyond the draft in hand."""
+
+    def features(self, draft: Draft) -> Features:
+        """Its further features of a draft."""
+
+    def moves(self, draft: Draft, features: Features) -> Sequence[Move]:
+        """Concrete things to do (a tag, a link, a topic), given all of the draft's features."""
+
+    def to_saved(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+        """JSON metadata and arrays for the model file."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """A feature as the model saw it."""
+
+    name: str
+    log: bool
+    """Whether the posterior takes ``log(1 + value)``."""
+    percentiles: tuple[float, ...]
+    """The 0th to the 100th percentile of the training articles."""
+
+    def percentile_of(self, value: float) -> float:
+        below = np.searchsorted(self.percentiles, value, "left")
+        return float(below + np.searchsorted(self.percentiles, value, "right")) / 2 * 100 / 101
+
+
+@dataclass
+class ArticleModel:
+    posterior: "optint_core.Posterior"
+    """Over the inputs in order, then one indicator a channel."""
+    inputs: tuple[Input, ...]
+    channels: tuple[str, ...] = ()
+    outcome: str = "shares"
+    """What was measured, as it reads after "more"."""
+    log_outcome: bool = True
+    """Gains are in the log of the outcome, and are worded as percentages."""
+    source: str = ""
+    """Whose articles these were; it reads after "Learned from"."""
+    refusal: str | None = None
+    """Why this model must not give advice, as a sentence, if it must not."""
+    site: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+    """Accuracy, credit and the like, stored as JSON."""
+    archive: Archive | None = None
+
+    def features(self, draft: Draft) -> dict[str, float | None]:
+        """The draft's own features, and the archive's if there is one."""
+        return {**extract_features(draft), **(self.archive.features(draft) if self.archive else {})}
+
+    def channel_of(self, draft: Draft, asked: str | None = None) -> str | None:
+        """The channel asked for, else a category of the draft that is one, else unknown."""
+        known = {name.lower(): name for name in self.channels}
+        if asked is None:
+            return next((known[c.lower()] for c in draft.categories if c.lower() in known), None)
+        if asked.lower() in known:
+            return known[asked.lower()]
+        if not known:
+            raise InputError("this model has no channels. Leave out --channel.")
+        close = difflib.get_close_matches(asked.lower(), known, n=1)
+        hint = f'Did you mean "{known[close[0]]}"?' if close else f"Choose from {', '.join(self.channels)}."
+        raise InputError(f'no channel "{asked}". {hint}')
+
+    def rows(self, features: Features, channel: str | None = None) -> NDArray[np.float64]:
+        """The posterior's rows for one article: a single row, or several that cover what is unknown."""
+        values = [features.get(item.name) for item in self.inputs]
+        if self.channels and channel is None:
+            count = len(self.channels) * math.ceil(_GUESSES / len(self.channels))
+        else:
+            count = _GUESSES if None in values else 1
+        rows = np.zeros((count, len(values) + len(self.channels)))
+        for column, (item, value) in enumerate(zip(self.inputs, values, strict=True)):
+            if value is None:  # a Latin square, so that unknown features are not all high together
+                order = np.random.default_rng(column).permutation(count)
+                rows[:, column] = np.take(item.percentiles, ((order + 0.5) * 100 / count).astype(int))
+            else:
+                rows[:, column] = value
+            if item.log:
+                rows[:, column] = np.log1p(np.maximum(rows[:, column], 0))
+        if self.channels:
+            which = self.channels.index(channel) if channel else np.arange(count) % len(self.channels)
+            rows[np.arange(count), len(values) + which] = 1
+        return rows
+
+    def gain(
+        self, before: Features, after: Features, *, channel: str | None = None, alpha: float = 0.05
+    ) -> "optint_core.Gain":
+        """The gain of one set of features over another. What either leaves unknown counts as unchanged."""
+        return self.gains(before, [after], channel=channel, alpha=alpha)[0]
+
+    def gains(
+        self, before: Features, afters: Sequence[Features], *, channel: str | None = None, alpha: float = 0.05
+    ) -> list["optint_core.Gain"]:
+        """``gain`` for several alternatives."""
+        start = self.rows(before, channel)
+        gains = []
+        for after in afters:
+            changed = {k: v for k, v in after.items() if v is not None and before.get(k) is not None}
+            end = self.rows({**before, **changed}, channel)
+            gains.append(optint_core.gain(self.posterior, start, end, alpha=alpha))
+        return gains
+
+    def save(self, path: str | Path) -> None:
+        archive, arrays = self.archive.to_saved() if self.archive else (None, {})
+        metadata = {
+            "kind": _KIND,
+            "version": _VERSION,
+            "inputs": [vars(item) for item in self.inputs],
+            "channels": self.channels,
+            "archive": archive,
+            **{name: getattr(self, name) for name in _STORED},
+        }
+        optint_core.save_model(path, self.posterior, metadata=metadata, arrays=arrays)
+
+
+_STORED = ("outcome", "log_outcome", "source", "refusal", "site", "details")
+
+
+def load_article_model(path: str | Path | None = None) -> ArticleModel:
+    """The model in a file that ``optint write train`` wrote, or the one that ships with optint."""
+    return _shipped() if path is None else _load(path)
+
+
+@cache
+def _shipped() -> ArticleModel:
+    return _load(SHIPPED)
+
+
+def _load(path: str | Path) -> ArticleModel:
+    saved = optint_core.load_model(path)
+    metadata = saved.metadata
+    if metadata.get("kind") != _KIND:
+        raise InputError(f"{path} is not a model of articles. Make one with `optint write train`.")
+    if metadata["version"] > _VERSION:
+        raise InputError(f"{path} was written by a newer optint. Upgrade optint to read it.")
+    archive = None
+    if metadata["archive"] is not None:
+        from optint_writing.archive import Archive as SavedArchive
+
+        archive = SavedArchive.from_saved(metadata["archive"], saved.arrays)
+    return ArticleModel(
+        saved.model,
+        tuple(Input(item["name"], item["log"], tuple(item["percentiles"])) for item in metadata["inputs"]),
+        tuple(metadata["channels"]),
+        archive=archive,
+        **{name: metadata[name] for name in _STORED},
+    )
+
+
+def fit_article_model(
+    columns: Mapping[str, ArrayLike],
+    y: ArrayLike,
+    *,
+    channels: Sequence[str] | None = None,
+    log_features: Sequence[str] = COUNTS,
+    estimator: "optint_core.GaussianProcess | None" = None,
+    progress: "optint_core.Progress | None" = None,
+    **fields: Any,
+) -> ArticleModel:
+    """Fit to articles' features (NaN where unknown) and their outcome ``y``, already logged if it is to be.
+
+    A feature that is constant, or unknown for most articles, is left out; other gaps take its median.
+    ``channels`` has one name an article, and ``fields`` are those of ``ArticleModel``.
+    """
+    inputs = []
+    for name in columns:
+        values = np.asarray(columns[name], dtype=float)
+        known = values[np.isfinite(values)]
+        if 2 * len(known) >= len(values) and np.ptp(known) > 0:
+            percentiles = np.percentile(known, np.arange(101), method="nearest")
+            inputs.append(Input(name, name in log_features, tuple(percentiles.tolist())))
+    if not inputs:
+        raise InputError("these articles do not differ in anything that optint can measure.")
+    names = tuple(sorted(set(channels))) if channels is not None else ()
+    estimator = optint_core.GaussianProcess() if estimator is None else estimator
+    model = ArticleModel(estimator, tuple(inputs), names if len(names) > 1 else (), **fields)
+    estimator.fit(design_matrix(model, columns, channels), np.asarray(y, dtype=float), progress=progress)
+    return model
+
+
+def design_matrix(
+    model: ArticleModel, columns: Mapping[str, ArrayLike], channels: Sequence[str] | None = None
+) -> NDArray[np.float64]:
+    """One row of the posterior for each article of a table, as ``fit_article_model`` builds them."""
+    parts = []
+    for item in model.inputs:
+        values = np.asarray(columns[item.name], dtype=float)
+        values = np.where(np.isfinite(values), values, item.percentiles[50])
+        parts.append(np.log1p(np.maximum(values, 0)) if item.log else values)
+    parts += [np.asarray(channels) == name for name in model.channels]
+    return np.column_stack(parts)
