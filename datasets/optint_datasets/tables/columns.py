@@ -1,0 +1,196 @@
+"""Deciding what each column of text holds, and saying so."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from optint_datasets.tables.numbers import MISSING, MISSING_NUMBER, read_number
+from optint_datasets.tables.table import place, quoted
+
+# One reading only: not "1.234", which may be a thousand, nor "007", which is a code.
+_PLAIN = r"^-?((0|[1-9]\d{0,14})(\.(\d\d?|\d{4,}))?|(0|[1-9]\d{3,14})\.\d{3})([eE][-+]?\d{1,3})?$"
+_CODE = r"^(0\d+|\d{16,})$"
+_LONGEST_NUMBER = 50
+_READING = np.dtype(
+    [("point", float), ("comma", float), ("unit", np.int16)]
+    + [(flag, bool) for flag in ("empty", "missing", "code", "grouped")]
+)
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    cells: pa.Array
+    readings: np.ndarray
+
+
+class ColumnTyper:
+    """Takes columns of text and gives numbers, booleans or text, with notes on each conversion.
+
+    The ``delimiter`` is the last hint at the decimal mark, where no number in the table gives it away.
+    """
+
+    def __init__(self, name: str, rows: np.ndarray, decimal: str | None, delimiter: str | None) -> None:
+        self.values: dict[str, np.ndarray] = {}
+        self.units: dict[str, str] = {}
+        self.doubts: dict[str, str] = {}
+        self._name, self._rows, self._delimiter = name, rows, delimiter
+        self._asked = {".": "point", ",": "comma", None: None}[decimal]
+        self._marks_seen: set[str] = set()
+        self._undecided: list[_Column] = []
+        self._signs = {"": 0}
+        self._done: defaultdict[str, list[str]] = defaultdict(list)
+
+    def add_text(self, name: str, cells: pa.Array) -> None:
+        """Keep a column as text; only an empty cell is missing."""
+        # The apostrophe that keeps a cell from running as a formula is no part of its text.
+        text = pc.replace_substring_regex(cells, r"^'([-=+@])", r"\1").to_numpy(zero_copy_only=False)
+        text[text == ""] = None
+        self.values[name] = text
+
+    def add(self, names: Sequence[str], cells: pa.Array) -> None:
+        """Type columns whose cells stand one column after the other. Many at once are quicker."""
+        encoded = cells.dictionary_encode()
+        readings = self._read(encoded.dictionary)
+        codes = encoded.indices.to_numpy().reshape(len(names), -1)
+        bare = (
+            (readings["unit"] == 0) & ~readings["code"] & ~readings["grouped"] & ~np.isnan(readings["point"])
+        )
+        whole = readings["point"] == readings["comma"]
+        simple = (bare & (whole | np.isnan(readings["comma"])))[codes].all(axis=1) & (self._asked != "comma")
+        if not whole[codes[simple]].all():
+            self._marks_seen.add("point")
+        point = np.ascontiguousarray(readings["point"])
+        for index, name in enumerate(names):
+            if simple[index]:
+                self.values[name] = _narrowed(point[codes[index]])
+            else:
+                size = len(self._rows)
+                self._decide(_Column(name, cells.slice(index * size, size), readings[codes[index]]))
+
+    def finish(self) -> list[str]:
+        """Settle the columns that had to wait for the others, and give the notes."""
+        for column in self._undecided:
+            point, comma = column.readings["point"], column.readings["comma"]
+            first = int(np.argmax((point != comma) & ~column.readings["missing"]))
+            if len(self._marks_seen) == 1:
+                self._keep_numbers(column, *self._marks_seen)
+            elif self._delimiter == "," or (self._delimiter != ";" and abs(point[first]) < abs(comma[first])):
+                self._keep_numbers(column, "point")
+            else:
+                problem = f"could be {point[first]:g} or {comma[first]:g}"
+                self._doubt(column, first, f"{problem}. Say which with --decimal . or --decimal ,")
+        notes = [f"{what} in {quoted(columns)}." for what, columns in self._done.items()]
+        doubts = list(self.doubts.values())
+        more = [f"{len(doubts) - 3:,} more columns are in doubt."] if len(doubts) > 3 else []
+        return notes + doubts[:3] + more
+
+    def _read(self, cells: pa.Array) -> np.ndarray:
+        """Every way to read each of these distinct cells."""
+        readings = np.zeros(len(cells), _READING)
+        readings["point"] = readings["comma"] = np.nan
+        plain = _mask(pc.match_substring_regex(cells, _PLAIN))
+        numbers = cells.filter(plain)
+        values = numbers.cast(pa.float64()).to_numpy()
+        readings["point"][plain] = values
+        readings["comma"][plain] = np.where(_mask(pc.match_substring(numbers, ".")), np.nan, values)
+
+        short = np.flatnonzero(~plain & (pc.binary_length(cells).to_numpy() <= _LONGEST_NUMBER))
+        others = cells.take(short)
+        readings["empty"][short] = _mask(pc.equal(others, ""))
+        readings["missing"][short] = _is_in(others, MISSING_NUMBER)
+        readings["code"][short] = _mask(pc.match_substring_regex(others, _CODE))
+        readings["grouped"][short] = _mask(pc.match_substring_regex(others, r"\d[^\d.eE]\d{3}|\..*\."))
+        likely = _mask(pc.match_substring_regex(others, r"(?i)^\D{0,6}\d[^a-df-z:/]*\D{0,4}$|^[-+]?inf"))
+        parsed = [read_number(cell) for cell in others.filter(likely).to_pylist()]
+        readings["point"][short[likely]] = [number.point for number in parsed]
+        readings["comma"][short[likely]] = [number.comma for number in parsed]
+        readings["unit"][short[likely]] = [self._signs.setdefault(n.unit, len(self._signs)) for n in parsed]
+        return readings
+
+    def _decide(self, column: _Column) -> None:
+        readings = column.readings
+        present = ~readings["missing"]
+        fits = {mark: ~np.isnan(readings[mark]) for mark in ("point", "comma")}
+        numeric = fits["point"] | fits["comma"]
+        marks = [mark for mark in fits if self._asked in (None, mark)]
+        possible = [mark for mark in marks if fits[mark][present].all()]
+        if not present.any() and _is_in(column.cells, MISSING).all():
+            self.values[column.name] = np.full(len(readings), np.nan)
+        elif readings["code"].any() or 3 * numeric.sum() < max(1, 2 * present.sum()):
+            self._keep_words(column)
+        elif not possible:
+            likeliest = max(marks, key=lambda mark: fits[mark].sum())
+            first = int(np.argmax(present & ~fits[likeliest]))
+            problem = f"a number with a decimal {likeliest}" if numeric[first] else "a number"
+            self._doubt(column, first, f"is not {problem}. Correct or empty it.")
+        elif len(possible) == 1:
+            self._marks_seen.add(possible[0])
+            self._keep_numbers(column, possible[0])
+        elif (readings["point"] == readings["comma"])[present].all():
+            self._keep_numbers(column, "point")
+        else:
+            self._undecided.append(column)
+
+    def _keep_numbers(self, column: _Column, mark: str) -> None:
+        readings, signs = column.readings, list(self._signs)
+        values = np.ascontiguousarray(readings[mark])
+        units = readings["unit"]
+        if units.any():
+            unit = np.bincount(units[units > 0]).argmax()
+            # A bare 0.2 among percentages may mean 0.2% or 20%; a bare 5 among dollars is $5.
+            odd = (units != unit) & ((units > 0) | ((signs[unit] == "%") & (np.abs(values) > 0)))
+            if odd.any():
+                problem = f"is not in {signs[unit]}, as other cells are. Use one unit in the whole column."
+                self._doubt(column, int(odd.argmax()), problem)
+                return
+            self.units[column.name] = signs[unit]
+            self._done[f"Read the numbers without their {signs[unit]} sign"].append(column.name)
+        if mark == "comma":
+            self._done["Read commas as decimal marks, and points as thousands separators,"].append(
+                column.name
+            )
+        elif readings["grouped"].any():
+            self._done["Dropped the thousands separators"].append(column.name)
+        self._note_missing(column, readings["missing"])
+        self.values[column.name] = _narrowed(values)
+
+    def _keep_words(self, column: _Column) -> None:
+        missing = _is_in(column.cells, MISSING)
+        self._note_missing(column, missing)
+        if (_is_in(column.cells, {"true", "false"}) | missing).all():
+            truth = _is_in(column.cells, {"true"})
+            self.values[column.name] = np.where(missing, None, truth) if missing.any() else truth  # type: ignore[call-overload]
+        else:
+            self.add_text(column.name, column.cells)
+            self.values[column.name][missing] = None
+
+    def _note_missing(self, column: _Column, missing: np.ndarray) -> None:
+        spelled = missing & ~column.readings["empty"]
+        if spelled.any():
+            for word in column.cells.filter(spelled).unique().to_pylist():
+                self._done[f'Read "{word}" as missing'].append(column.name)
+
+    def _doubt(self, column: _Column, index: int, problem: str) -> None:
+        where = place(self._name, self._rows[index], column.name)
+        self.doubts[column.name] = f"{where}: {quoted([column.cells[index].as_py()])} {problem}"
+        self.add_text(column.name, column.cells)
+
+
+def _mask(flags: pa.Array) -> np.ndarray:
+    return flags.to_numpy(zero_copy_only=False)
+
+
+def _is_in(cells: pa.Array, words: frozenset[str] | set[str]) -> np.ndarray:
+    return _mask(pc.is_in(pc.ascii_lower(cells), pa.array(words, pa.string())))
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    """Integers, if that is what they all are."""
+    return (
+        values.astype(np.int64) if ((values == np.rint(values)) & (np.abs(values) < 2**53)).all() else values
+    )

@@ -1,0 +1,105 @@
+"""A table that was read, and how to point into its file."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from optint_core import InputError
+from optint_datasets.tables.numbers import read_number
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The typed cells of a file, and what it took to read them."""
+
+    frame: pd.DataFrame
+    """Indexed by the file's own row numbers. Missing cells are NaN among numbers and None elsewhere."""
+    name: str
+    notes: tuple[str, ...] = ()
+    """Sentences for the user on everything that was skipped, converted or guessed."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The percent or currency sign that a column's numbers carried. "12%" is read as 12."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """Columns that look like numbers but were left as text, each with a message that says why."""
+    unnamed: tuple[str, ...] = ()
+    """Columns without a name in the file, which are called "column 1" and so on."""
+
+    def find(self, *names: str) -> str | None:
+        """The column that goes by the first of ``names`` to be present, whatever its case and spacing."""
+        for name in names:
+            if name in self.frame.columns:
+                return name
+            matches = [column for column in self.frame.columns if fold(column) == fold(name)]
+            if len(matches) > 1:
+                raise InputError(f'"{name}" could be {quoted(matches)} in {self.name}. Give the exact name.')
+            if matches:
+                return matches[0]
+        return None
+
+    def column(self, name: str, *others: str) -> str:
+        """As `find`, but a column that is not there is an error."""
+        found = self.find(name, *others)
+        if found is not None:
+            return found
+        folded = {fold(column): column for column in self.frame.columns}
+        close = difflib.get_close_matches(fold(name), folded, n=1)
+        hint = f'Did you mean "{folded[close[0]]}"?' if close else f"It has {quoted(self.frame.columns, 12)}."
+        raise InputError(f'no column "{name}" in {self.name}. {hint}')
+
+    def numbers(self, name: str) -> pd.Series:
+        """A column as finite floats, NaN where a cell is missing. Anything else names its row in an error."""
+        column = self.column(name)
+        if column in self.doubts:
+            raise InputError(self.doubts[column])
+        cells = self.frame[column]
+        if pd.api.types.is_numeric_dtype(cells):
+            values = cells.astype(float)
+        else:
+            values = cells.map(_plain_number).astype(float)
+        wrong = cells.notna() & ~np.isfinite(values)
+        if wrong.any():
+            row = wrong.idxmax()
+            raise InputError(
+                f"{self.where(row, column)}: {quoted([cells[row]])} is not a number. Correct or empty it."
+            )
+        return values
+
+    def where(self, row: int, column: str | None = None) -> str:
+        """A place in the file, to start a message with. ``row`` is a label of the frame's index."""
+        return place(self.name, row, column)
+
+
+def _plain_number(cell: object) -> float:
+    return float(cell) if isinstance(cell, bool) else read_number(str(cell)).point
+
+
+def place(name: str, row: int, column: str | None = None) -> str:
+    return f"{name}, row {row}" + ("" if column is None else f', column "{column}"')
+
+
+def fold(name: str) -> str:
+    """A name without the differences that people do not mean."""
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name)).casefold() or name
+
+
+def quoted(items: Iterable[object], most: int = 5) -> str:
+    """The first few of ``items``, in quotes and cut short."""
+    texts = [" ".join(str(item).split()) for item in items]
+    return _first_few([f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"' for text in texts], most)
+
+
+def rows_named(numbers: Iterable[int]) -> str:
+    """Such as "row 3" or "rows 3, 8 and 9"."""
+    texts = [str(number) for number in numbers]
+    return ("row " if len(texts) == 1 else "rows ") + _first_few(texts, 5)
+
+
+def _first_few(texts: Sequence[str], most: int) -> str:
+    if len(texts) > most:
+        return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))

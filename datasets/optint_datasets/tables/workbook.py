@@ -1,0 +1,74 @@
+"""An Excel workbook's sheet, as a grid."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import Any
+
+import openpyxl
+
+from optint_core import InputError
+from optint_datasets.tables.grid import Grid, pack
+from optint_datasets.tables.limits import check_size
+from optint_datasets.tables.numbers import spell
+from optint_datasets.tables.table import fold, quoted
+
+
+def read_workbook(data: bytes, name: str, sheet: str | None, notes: list[str]) -> Grid:
+    """The sheet that is asked for, or else the first visible one that holds a table."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_size(name, size=sum(member.file_size for member in archive.infolist()))
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            return _choose(book.worksheets, name, sheet, notes)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(
+            f"{name} is not an Excel workbook, or is damaged. Open it and save it as .xlsx or CSV."
+        ) from error
+
+
+def _choose(sheets: list[Any], name: str, wanted: str | None, notes: list[str]) -> Grid:
+    if wanted is not None:
+        for sheet in sorted(sheets, key=lambda sheet: sheet.title != wanted):
+            if fold(sheet.title) == fold(wanted):
+                return pack(_rows(sheet), name)
+        raise InputError(f'no sheet "{wanted}" in {name}. It has {quoted((s.title for s in sheets), 12)}.')
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    grids = {}
+    for sheet in visible:
+        grid = grids[sheet.title] = pack(_rows(sheet), name)
+        if (grid.lengths > 1).sum() > 3:  # more than a cover or a few remarks
+            break
+    title = max(grids, key=lambda title: ((grids[title].lengths > 1).sum(), len(grids[title])))
+    if len(visible) > 1:
+        others = quoted(sheet.title for sheet in visible if sheet.title != title)
+        notes.append(f'Read the sheet "{title}", not {others}. Choose another with --sheet.')
+    return grids[title]
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # some programs declare a wrong size
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        row = ["" if cell.value is None else _text(cell.value, cell.number_format or "") for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        yield number, row
+
+
+def _text(value: object, number_format: str) -> str:
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
+    if (
+        "%" in number_format
+        and type(value) in (int, float)
+        and "%" in re.sub(r'".*?"|\\.', "", number_format)
+    ):
+        # As the sheet shows it, and as it would be saved to CSV.
+        return spell(float(f"{100 * value:.15g}")) + "%"  # type: ignore[operator]
+    return spell(value)
