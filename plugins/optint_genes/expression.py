@@ -1,0 +1,131 @@
+"""An expression matrix with its sample annotations and gene names, from whatever file it came."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optint_core import InputError
+from optint_genes.matrix import Matrix
+from optint_genes.names import GeneNames, listing, suggestion
+from optint_genes.values import Profile, Scale, choose_scale, profile
+
+DEPTH = "log_total_counts"
+"""A sample annotation that exists wherever raw counts were normalised."""
+
+
+@dataclass(frozen=True)
+class Expression:
+    matrix: Matrix
+    obs: pd.DataFrame
+    var: pd.DataFrame
+    source: str
+    format: str = "AnnData"
+    genes_in: str = "columns"
+    """Where the file keeps its genes; in ``matrix`` they are always the columns."""
+    symbols: str | None = None
+    """The column of ``var`` that labels genes, in place of its index."""
+    scale: Scale = field(default_factory=Scale)
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def genes(self) -> GeneNames:
+        return GeneNames(self.var, self.source, self.symbols)
+
+    @cached_property
+    def profile(self) -> Profile:
+        return profile(self.matrix)
+
+    def noting(self, *notes: str) -> "Expression":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def take(self, keep: np.ndarray) -> "Expression":
+        """Keep the samples where the mask ``keep`` is true."""
+        if keep.all():
+            return self
+        positions = np.flatnonzero(keep)
+        return replace(self, matrix=self.matrix.take(positions), obs=self.obs.iloc[positions])
+
+    def annotation(self, name: str) -> pd.Series:
+        if name not in self.obs:
+            known = f" It has: {listing(self.obs.columns, 12) or 'none'}."
+            hint = suggestion(name, self.obs.columns) or known
+            raise InputError(f'no sample annotation "{name}" in {self.source}.{hint}')
+        return self.obs[name]
+
+    def where(self, conditions: Mapping[str, Any] | None) -> "Expression":
+        """Keep the samples whose annotations equal the given value, or one of the given values."""
+        keep = np.ones(len(self.obs), dtype=bool)
+        for name, wanted in (conditions or {}).items():
+            column, allowed = self.annotation(name), np.zeros_like(keep)
+            for value in wanted if isinstance(wanted, list | tuple | set) else [wanted]:
+                allowed |= _equals(column, str(value), self.source)
+            keep &= allowed
+        if not keep.any():
+            raise InputError(f"no sample in {self.source} meets all the conditions at once. Drop one.")
+        return self.take(keep)
+
+    def normalized(self, normalize: str = "auto") -> "Expression":
+        scale, notes = choose_scale(self.profile, self.matrix.shape[1], normalize)
+        return self.scaled(scale).noting(*notes)
+
+    def scaled(self, scale: Scale) -> "Expression":
+        if not scale.log:
+            return self
+        if self.profile.lowest < 0:
+            raise InputError(
+                f"{self.source} has negative values, so it holds no counts and has no logarithm. "
+                "Use --normalize none, or a layer with counts."
+            )
+        data, totals = self, self.profile.totals
+        if scale.total and not (totals > 0).all():
+            data = self.take(totals > 0).noting(f"Left out {(totals <= 0).sum():,} samples without counts.")
+            totals = totals[totals > 0]
+        obs = data.obs if DEPTH in data.obs else data.obs.assign(**{DEPTH: np.log1p(totals)})
+        return replace(data, matrix=scale.apply(data.matrix, totals), obs=obs, scale=scale)
+
+
+def _equals(column: pd.Series, value: str, source: str) -> np.ndarray:
+    text = column.astype(str)
+    found = (text == value).to_numpy(dtype=bool)
+    if not found.any() and pd.api.types.is_numeric_dtype(column):
+        found = (column == pd.to_numeric(value, errors="coerce")).to_numpy(dtype=bool, na_value=False)
+    if not found.any():
+        known = sorted(text.unique())
+        hint = suggestion(value, known) or f" It has: {listing(known, 12)}."
+        raise InputError(f'no sample in {source} has {column.name} "{value}".{hint}')
+    return found
+
+
+def from_anndata(
+    adata: Any, *, layer: str | None = None, use_raw: bool | None = None, gene_symbols: str | None = None
+) -> Expression:
+    """View an AnnData object. As in scanpy, ``use_raw=None`` takes ``.raw`` if no layer is named."""
+    if not all(hasattr(adata, part) for part in ("obs", "var", "layers", "raw")):
+        raise InputError(f"expected an AnnData object, got {type(adata).__name__}. Use optint_genes.read.")
+    if use_raw is None:
+        use_raw = layer is None and adata.raw is not None
+    check_choice("adata", layer, use_raw, list(adata.layers), adata.raw is not None, adata.X is not None)
+    holder = adata.raw if use_raw else adata
+    store = holder.X if layer is None else adata.layers[layer]
+    data = Expression(Matrix.of(store), adata.obs, holder.var, "adata", symbols=gene_symbols)
+    return data.noting("Used adata.raw; pass use_raw=False for adata.X.") if use_raw else data
+
+
+def check_choice(
+    source: str, layer: str | None, use_raw: bool, layers: list[str], has_raw: bool, has_x: bool
+) -> None:
+    """Refuse a choice of matrix that an AnnData object or file cannot meet."""
+    if layer is not None and use_raw:
+        raise InputError("a layer and .raw were both asked for. Choose one.")
+    if layer is not None and layer not in layers:
+        raise InputError(f'no layer "{layer}" in {source}. Its layers: {listing(layers, 12) or "none"}.')
+    if use_raw and not has_raw:
+        raise InputError(f"{source} has no .raw matrix. Use X or a layer.")
+    if layer is None and not use_raw and not has_x:
+        fixes = [f"--layer {name}" for name in layers] + ["--use-raw"] * has_raw
+        fix = f"Use {' or '.join(fixes)}." if fixes else "Save it again with its expression values."
+        raise InputError(f"{source} has no X matrix. {fix}")

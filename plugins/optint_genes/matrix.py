@@ -1,0 +1,155 @@
+"""A samples x genes matrix, dense or sparse, in memory or on disk, read a tile at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+TILE_VALUES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Per-gene statistics over the samples in which the gene was measured."""
+
+    count: np.ndarray
+    mean: np.ndarray
+    std: np.ndarray
+    """Exactly zero for a constant gene."""
+    skew: np.ndarray
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A view of ``store``, which is never written to and never made dense.
+
+    Values come out as float64, times ``factors`` (one a row), then through log1p if ``log``.
+    Infinite values come out as missing.
+    """
+
+    store: Any
+    rows: np.ndarray
+    """Ascending positions of the selected samples in the store."""
+    factors: np.ndarray | None = None
+    log: bool = False
+
+    @classmethod
+    def of(cls, store: Any) -> "Matrix":
+        if sparse.issparse(store) and store.format not in ("csr", "csc"):
+            store = store.tocsr()
+        return cls(store, np.arange(store.shape[0]))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), int(self.store.shape[1])
+
+    @property
+    def is_sparse(self) -> bool:
+        return getattr(self.store, "format", None) in ("csr", "csc")
+
+    def take(self, positions: np.ndarray) -> "Matrix":
+        """Keep the samples at these ascending positions."""
+        factors = None if self.factors is None else self.factors[positions]
+        return replace(self, rows=self.rows[positions], factors=factors)
+
+    def tiles(self, genes: np.ndarray | None = None) -> Iterator[tuple[slice, slice, Any]]:
+        """Yield ``(rows, columns, values)`` over all genes or the ascending ``genes``; values are a copy."""
+        n_stored, n_genes = self.store.shape
+        wanted = np.arange(n_genes) if genes is None else genes
+        if getattr(self.store, "format", None) == "csc":
+            step = self._step(n_genes)
+            for start in range(0, len(wanted), step):
+                columns = slice(start, start + step)
+                tile = self.store[:, columns if genes is None else wanted[columns]].tocsr()
+                yield slice(None), columns, self._convert(tile[self.rows], slice(None))
+            return
+        step = self._step(n_stored)
+        for start in range(0, n_stored, step):
+            rows = slice(*np.searchsorted(self.rows, [start, start + step]))
+            if rows.start == rows.stop:
+                continue
+            tile = self.store[start : min(start + step, n_stored)]
+            if hasattr(tile, "compute"):  # a Dask array
+                tile = tile.compute()
+            if rows.stop - rows.start < tile.shape[0]:
+                tile = tile[self.rows[rows] - start]
+            yield rows, slice(None), self._convert(tile if genes is None else tile[:, genes], rows)
+
+    def columns(self, genes: Any) -> np.ndarray:
+        """The dense values of a few genes, samples x genes."""
+        distinct, order = np.unique(np.asarray(genes, dtype=int), return_inverse=True)
+        values = np.empty((len(self.rows), len(distinct)))
+        if len(distinct):
+            for rows, columns, tile in self.tiles(distinct):
+                values[rows, columns] = tile.toarray() if sparse.issparse(tile) else tile
+        return values[:, order]
+
+    @cached_property
+    def moments(self) -> Moments:
+        count = np.full(self.shape[1], float(self.shape[0]))
+        sums = np.zeros((3, self.shape[1]))
+        for _, columns, tile in self.tiles():
+            values = stored_values(tile)
+            missing = np.isnan(values)
+            if missing.any():
+                count[columns] -= _column_sums(tile, missing)
+                values[missing] = 0
+            squares = values * values
+            for total, powers in zip(sums, (values, squares, squares * values), strict=True):
+                total[columns] += _column_sums(tile, powers)
+        mean, square, cube = sums / np.maximum(count, 1)
+        variance = square - mean**2
+        varies = variance > 1e-11 * square
+        std = np.sqrt(np.where(varies, variance, 0))
+        third = cube - 3 * mean * square + 2 * mean**3
+        return Moments(count, mean, std, np.divide(third, std**3, out=np.zeros_like(std), where=varies))
+
+    def transposed_times(self, weights: np.ndarray) -> np.ndarray:
+        """``X.T @ weights``, with a gene's mean in place of its missing values."""
+        product = np.zeros((self.shape[1], weights.shape[1]))
+        for rows, columns, tile in self.tiles():
+            values = stored_values(tile)
+            missing = np.isnan(values)
+            if missing.any():
+                genes = tile.indices[missing] if sparse.issparse(tile) else np.nonzero(missing)[1]
+                values[missing] = self.moments.mean[columns][genes]
+            product[columns] += tile.T @ weights[rows]
+        return product
+
+    def _step(self, lines: int) -> int:
+        """How many of the store's rows, or columns, hold about ``TILE_VALUES`` values."""
+        stored = self.store.shape[0] * self.store.shape[1]
+        if sparse.issparse(self.store):
+            stored = self.store.nnz
+        elif self.is_sparse:
+            stored = self.store.group["data"].shape[0]
+        return max(1, int(lines * TILE_VALUES / max(stored, 1)))
+
+    def _convert(self, tile: Any, rows: slice) -> Any:
+        if sparse.issparse(tile):
+            tile = sparse.csr_array(tile)
+            tile = sparse.csr_array((tile.data.astype(float), tile.indices, tile.indptr), shape=tile.shape)
+        else:
+            tile = np.array(tile, dtype=float)
+        values = stored_values(tile)
+        values[np.isinf(values)] = np.nan
+        if self.factors is not None:
+            factors = self.factors[rows]
+            values *= np.repeat(factors, np.diff(tile.indptr)) if sparse.issparse(tile) else factors[:, None]
+        if self.log:
+            np.log1p(values, out=values)
+        return tile
+
+
+def stored_values(tile: Any) -> np.ndarray:
+    """The values that a tile holds, as a view: a sparse tile's zeros are not among them."""
+    return tile.data if sparse.issparse(tile) else tile
+
+
+def _column_sums(tile: Any, values: np.ndarray) -> np.ndarray:
+    if sparse.issparse(tile):
+        return np.bincount(tile.indices, weights=values, minlength=tile.shape[1])
+    return values.sum(axis=0)
