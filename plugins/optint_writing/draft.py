@@ -77,6 +77,8 @@ class Draft:
     links: tuple[Link, ...] | None = None
     images: int | None = None
     videos: int | None = None
+    media_offsets: tuple[int, ...] = ()
+    """Where the images and videos stand in ``source``."""
     site: str | None = None
     """The host name that the author publishes under."""
     encoding: str = "utf-8"

@@ -71,6 +71,29 @@ def title_features(title: str | None) -> dict[str, float | None]:
     }
 
 
+def stop_word_features(prose: str) -> dict[str, float | None]:
+    """The table's two rates that leave out stop words, by spaCy's list.
+
+    The shipped model does not use them, so that advice never waits for spaCy to load.
+    """
+    from spacy.lang.en.stop_words import STOP_WORDS
+
+    words = WORD.findall(prose.lower())
+    content = [word for word in words if word not in STOP_WORDS]
+    return {
+        "n_non_stop_words": len(content) / len(words) if words else None,
+        "n_non_stop_unique_tokens": len(set(content)) / len(content) if content else None,
+    }
+
+
+def shown(name: str, value: float | None) -> str:
+    """A feature's value as it is printed."""
+    if value is None:
+        return "unknown"
+    is_whole = name.startswith(("num_", "n_tokens_")) or abs(value) >= 100
+    return f"{value:,.0f}" if is_whole else f"{round(value, 2) + 0.0:.2f}"
+
+
 def _own_links(draft: Draft) -> int | None:
     if draft.links is None:
         return None

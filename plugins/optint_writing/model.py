@@ -19,6 +19,8 @@ from optint_writing.moves import Move
 
 SHIPPED = Path(__file__).parent / "data" / "mashable.optint"
 _KIND, _VERSION = "articles", 1
+CAPPED = ("num_keywords", "n_tokens_title", "title_subjectivity", "title_sentiment_polarity")
+"""Features that are read as the nearest value seen: a dozen tags do not make an article alien."""
 _GUESSES = 7
 """How many values an unknown feature is averaged over."""
 
@@ -99,6 +101,10 @@ class ArticleModel:
             if value is None:  # a Latin square, so that unknown features are not all high together
                 order = np.random.default_rng(column).permutation(count)
                 rows[:, column] = np.take(item.percentiles, ((order + 0.5) * 100 / count).astype(int))
+                if item.name == "num_self_hrefs" and (links := features.get("num_hrefs")) is not None:
+                    rows[:, column] = np.minimum(rows[:, column], links)
+            elif item.name in CAPPED:
+                rows[:, column] = min(max(value, item.percentiles[0]), item.percentiles[100])
             else:
                 rows[:, column] = value
             if item.log:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Iterable
+from typing import Any
 
 from optint_writing.draft import GAP, PLAIN_CHARACTERS, Block, BlockKind, Link
 
@@ -23,7 +24,9 @@ _VIDEO = re.compile(
 )
 _NOT_A_PAGE = re.compile(r"#|$|(?:mailto|tel|javascript|data|sms):", re.IGNORECASE)
 _PICTURE = re.compile(r"\.(?:png|jpe?g|gif|svg|webp|avif)(?:$|[?#])", re.IGNORECASE)
+_BADGE = re.compile(r"shields\.io/|/badge\.svg")
 _WORD = re.compile(r"\w")
+_LONGEST_TITLE = 20
 
 
 def is_video(url: str) -> bool:
@@ -39,6 +42,7 @@ class Body:
         self.links: list[Link] = []
         self.images = 0
         self.videos = 0
+        self._media_offsets: list[int] = []
         self.kind: BlockKind = "paragraph"
         self._pieces: list[str] = []
         self._offsets = array("i")
@@ -72,11 +76,16 @@ class Body:
         if not (self._pieces and self._pieces[-1].endswith(GAP)):
             self._append(GAP, [offset])
 
-    def add_image(self, url: str) -> None:
-        if is_video(url):
-            self.videos += 1
-        else:
+    def add_image(self, url: str, offset: int) -> None:
+        if is_video(url[:500]):
+            self.add_video(offset)
+        elif not _BADGE.search(url[:500]):
             self.images += 1
+            self._media_offsets.append(offset)
+
+    def add_video(self, offset: int) -> None:
+        self.videos += 1
+        self._media_offsets.append(offset)
 
     def open_link(self, url: str, offset: int) -> None:
         self.close_link()
@@ -109,12 +118,21 @@ class Body:
         self.close_link()
         text = "".join(self._pieces).rstrip(" ")
         if text == GAP and len(self._bare) == 1 and is_video(self._bare[0].url):
-            self.links.remove(self._bare[0])  # publishing tools embed a video URL that stands alone
-            self.videos += 1
+            self.add_video(self.links.pop().offset)  # publishing tools embed a video URL that stands alone
         if _WORD.search(text):
             linked = tuple((start, min(end, len(text))) for start, end in self._linked)
             self.blocks.append(Block(self.kind, text, self._offsets[: len(text)], linked))
         self._pieces, self._offsets, self._linked, self._bare = [], array("i"), [], []
+
+    def contents(self) -> dict[str, Any]:
+        """The fields of ``Draft`` that the body fills."""
+        return {
+            "blocks": tuple(self.blocks),
+            "links": tuple(self.links),
+            "images": self.images,
+            "videos": self.videos,
+            "media_offsets": tuple(self._media_offsets),
+        }
 
     def _add_bare_url(self, url: str, offset: int) -> None:
         self.add_gap(offset)
@@ -137,6 +155,11 @@ def title_of(block: Block, source: str) -> tuple[str, tuple[int, int] | None]:
     if source[start:end].translate(PLAIN_CHARACTERS) == block.text:
         return source[start:end], (start, end)
     return " ".join(block.text.replace(GAP, " ").split()), None
+
+
+def looks_like_title(line: str) -> bool:
+    """Whether an opening line with no style to go by is short and is no sentence."""
+    return len(line.split()) <= _LONGEST_TITLE and not line.rstrip("\"')").endswith((".", ",", ":", ";"))
 
 
 def same_words(first: str, second: str) -> bool:

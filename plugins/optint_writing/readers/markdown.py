@@ -39,9 +39,22 @@ def _noting_its_end(rule: _Rule) -> _Rule:
     return noting
 
 
+class _Parser(MarkdownIt):
+    """Nothing is rendered, so URLs are taken as they were written."""
+
+    def normalizeLink(self, url: str) -> str:
+        return url
+
+    def normalizeLinkText(self, link: str) -> str:
+        return link
+
+    def validateLink(self, url: str) -> bool:
+        return True
+
+
 @cache
 def _parser() -> MarkdownIt:
-    parser = MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("text_join")
+    parser = _Parser("commonmark").enable(["table", "strikethrough"]).disable("text_join")
     for name in ("escape", "backticks", "link", "image", "autolink", "html_inline", "entity"):
         parser.inline.ruler.at(name, _noting_its_end(getattr(rules_inline, name.removesuffix("s"))))
     return parser
@@ -122,7 +135,7 @@ class _Reader:
             elif token.type == "code_inline":
                 body.add_gap(in_source(at))
             elif token.type == "image":
-                body.add_image(str(token.attrs["src"]))
+                body.add_image(str(token.attrs["src"]), in_source(at))
             elif token.type == "link_open":
                 body.open_link(str(token.attrs["href"]), in_source(at))
                 at += 1
@@ -155,9 +168,11 @@ class _Reader:
     def _count_embeds(self, start: int, end: int) -> None:
         for offset in range(start, end) if self.embeds else ():
             embed = self.embeds.get(offset)
-            self.body.images += embed == "image"
-            self.body.videos += embed == "video"
-            if embed == "link":
+            if embed == "image":
+                self.body.add_image("", offset)
+            elif embed == "video":
+                self.body.add_video(offset)
+            elif embed == "link":
                 self.body.links.append(Link("./", offset))
 
 
@@ -176,13 +191,10 @@ def read_markdown(source: str, name: str) -> Draft:
         name,
         "markdown",
         source,
-        tuple(body.blocks),
         title=title,
         title_span=title_span,
         tags=header.tags,
         categories=header.categories,
         date=header.date,
-        links=tuple(body.links),
-        images=body.images,
-        videos=body.videos,
+        **body.contents(),
     )

@@ -138,12 +138,13 @@ def count_embed(element: Element, body: Body) -> bool:
         sizes = [attributes.get(side, "").removesuffix("px") for side in ("width", "height")]
         is_icon = any(size.isdecimal() and int(size[:6]) <= 32 for size in sizes)
         if not is_icon and not re.search("emoji|smiley|avatar", attributes.get("class", "")):
-            body.add_image(url)
+            body.add_image(url, element.offset)
     elif element.tag in ("video", "youtube", "lite-youtube", "vimeo"):
-        body.videos += 1
+        body.add_video(element.offset)
     elif element.tag in ("iframe", "embed", "object"):
         urls = [url, *(inner.attributes.get("src", "") for inner in element.descendants())]
-        body.videos += any(map(is_video, urls))
+        if any(map(is_video, urls)):
+            body.add_video(element.offset)
     else:
         return False
     return True

@@ -3,14 +3,13 @@
 import re
 
 from optint_writing.draft import Draft
-from optint_writing.readers.body import Body, same_words, title_of
+from optint_writing.readers.body import Body, looks_like_title, same_words, title_of
 from optint_writing.readers.front_matter import read_front_matter
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n|\Z)")
 _MARKER = re.compile(r"\s*(?:(?P<quote>>+)|(?P<item>[-*•]|\d{1,2}[.)])(?=\s))\s*")
 _UNDERLINE = re.compile(r"\s*(?:={3,}|-{3,})\s*")
 _LONGEST_WRAPPED_LINE = 140
-_LONGEST_TITLE = 20
 
 
 def read_plain(source: str, name: str, *, find_title: bool = True) -> Draft:
@@ -42,11 +41,7 @@ def read_plain(source: str, name: str, *, find_title: bool = True) -> Draft:
     title, title_span = header.title, header.title_span
     if find_title and len(body.blocks) > 1 and body.blocks[0].kind == "paragraph":
         first = body.blocks[0].text
-        if (
-            title is None
-            and len(first.split()) <= _LONGEST_TITLE
-            and not first.endswith((".", ",", ":", ";"))
-        ):
+        if title is None and looks_like_title(first):
             title, title_span = title_of(body.blocks[0], source)
         if title is not None and same_words(first, title):
             del body.blocks[0]

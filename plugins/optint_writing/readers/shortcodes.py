@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from optint_writing.draft import GAP
 
 _CODE = re.compile(
-    r"\{\{[<%]-?\s*(highlight|code|mermaid|math)\b[^}]{0,300}\}\}.{0,20000}?\{\{[<%]\s*/\1\s*[>%]\}\}"
-    r"|\{%-?\s*(highlight|codeblock|comment)\b[^}]{0,300}\}.{0,20000}?\{%-?\s*end\2\s*-?%\}"
+    r"(?<!`)\{\{[<%]-?\s*(highlight|code|mermaid|math)\b[^}]{0,300}\}\}.{0,20000}?\{\{[<%]\s*/\1\s*[>%]\}\}"
+    r"|(?<!`)\{%-?\s*(highlight|codeblock|comment)\b[^}]{0,300}\}.{0,20000}?\{%-?\s*end\2\s*-?%\}"
     r"|(?:^|(?<=\r))[ \t]*\$\$.{1,4000}?\$\$"
     r"|(?:^|(?<=\r))(?:import [^\r\n]+ from [\"'][^\r\n]+|export (?:const|default) [^\r\n]+)"
     r"|(?:^|(?<=\r))[ \t]*(?::::|!!! )[^\r\n]*",
     re.DOTALL | re.MULTILINE,
 )
 _INLINE = re.compile(
-    r"\{\{[<%]?-?\s*(?P<hugo>[\w/.-]*)[^`]{0,1000}?\}\}"
-    r"|\{%-?\s*(?P<liquid>\w*)[^`]{0,1000}?%\}"
+    r"\{\{[<%]?-?\s*+(?P<hugo>[\w/.-]*+)(?:(?!\n\r?\n|\{\{)[^`]){0,1000}?\}\}"
+    r"|\{%-?\s*+(?P<liquid>\w*+)(?:(?!\n\r?\n|\{%)[^`]){0,1000}?%\}"
     r"|(?P<wiki>!?\[\[)[^\]`\r\n]{1,200}\]\](?!\()"
     r"|\[\^[^\]\s]{1,40}\]:?"  # a footnote's mark
     r"|\[![A-Za-z]{3,12}\]"  # an alert's label

@@ -1,0 +1,208 @@
+"""Word files, as they read with every tracked change accepted."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import docx
+from docx.oxml.ns import qn
+
+from optint_core import InputError
+from optint_writing.draft import BlockKind, Draft
+from optint_writing.readers.body import Body, looks_like_title, same_words, title_of
+
+_MOST_TEXT_BYTES, _MOST_UNPACKED_BYTES = 30_000_000, 300_000_000
+_CODE_STYLE = re.compile(r"code|verbatim|preformatted|source text|macro")
+_CODE_FONT = re.compile(r"courier|consolas|menlo|monaco|\bmono\b|\bcode\b|lucida console", re.IGNORECASE)
+_FIELD_LINK = re.compile(r'HYPERLINK\s+"([^"]+)"')
+_KINDS: dict[str, BlockKind] = {
+    "heading": "heading",
+    "subtitle": "heading",
+    "quote": "quote",
+    "block text": "quote",
+    "caption": "caption",
+    "list": "item",
+}
+_UNREAD = frozenset({"del", "moveFrom", "Fallback", "pPr", "rPr", "sdtPr", "txbxContent"})
+
+
+def read_word(data: bytes, name: str) -> Draft:
+    """The title is the paragraph styled as one, else a heading or a short line that opens the file."""
+    document = _open(data, name)
+    reader = _Reader(document)
+    reader.read()
+    body, source = reader.body, "".join(reader.source)
+    if not source.strip():
+        raise InputError(f"{name} is empty. Give a draft with some text in it.")
+    properties = document.core_properties
+    title, title_span = None, None
+    if reader.title_index is not None:
+        title, title_span = title_of(body.blocks.pop(reader.title_index), source)
+    elif len(body.blocks) > 1:
+        first = body.blocks[0]
+        opens = reader.first_style == "heading 1" or (
+            first.kind == "paragraph" and looks_like_title(first.text)
+        )
+        if opens or same_words(first.text, properties.title):
+            title, title_span = title_of(body.blocks.pop(0), source)
+    tags = tuple(filter(None, map(str.strip, re.split("[,;]", properties.keywords))))
+    # python-docx makes this title up for a file that has no properties.
+    stored_title = "" if properties.title == "Word Document" else properties.title.strip()
+    return Draft(
+        name,
+        "docx",
+        source,
+        title=title or stored_title or None,
+        title_span=title_span,
+        tags=tags or None,
+        categories=(properties.category,) if properties.category else (),
+        **body.contents(),
+    )
+
+
+def _open(data: bytes, name: str) -> Any:
+    try:
+        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        text_bytes = sum(part.file_size for part in parts if part.filename.endswith(".xml"))
+        if text_bytes <= _MOST_TEXT_BYTES and sum(part.file_size for part in parts) <= _MOST_UNPACKED_BYTES:
+            return docx.Document(io.BytesIO(data))
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        KeyError,
+        ValueError,
+        SyntaxError,
+        RuntimeError,
+        EOFError,
+        AttributeError,
+    ):
+        raise InputError(f"{name} is damaged or is not a Word file. Save it again as .docx.") from None
+    raise InputError(f"{name} unpacks to more than optint reads. Give it one article.")
+
+
+def _tag(element: Any) -> str:
+    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
+
+
+def _setting(element: Any, path: str, attribute: str = "w:val") -> str | None:
+    """The value of a property such as ``w:pPr/w:pStyle``; None if it is not there."""
+    found = element.find("/".join(map(qn, path.split("/"))))
+    return None if found is None else str(found.get(qn(attribute), ""))
+
+
+def _paragraphs(element: Any, in_table: bool = False) -> Iterator[tuple[Any, bool]]:
+    for child in element:
+        if _tag(child) == "p":
+            yield child, in_table
+        elif _tag(child) not in _UNREAD:
+            yield from _paragraphs(child, in_table or _tag(child) == "tbl")
+
+
+class _Reader:
+    def __init__(self, document: Any) -> None:
+        self.document = document
+        self.body = Body()
+        self.source: list[str] = []
+        self.title_index: int | None = None
+        self.first_style = ""
+        # A style's id is in the author's language; its name is always in English.
+        self._styles = {style.style_id: (style.name or "").lower() for style in document.styles}
+        self._length = 0
+        self._pending = self._field = ""
+        self._is_code = False
+        fonts = [_setting(run, "w:rPr/w:rFonts", "w:ascii") for run in document.element.iter(qn("w:r"))]
+        # In a manuscript typed in Courier, the font marks nothing.
+        self._font_marks_code = sum(bool(_CODE_FONT.search(font or "")) for font in fonts) < 0.9 * len(fonts)
+
+    def read(self) -> None:
+        body = self.body
+        for paragraph, in_table in _paragraphs(self.document.element.body):
+            style = self._styles.get(_setting(paragraph, "w:pPr/w:pStyle"), "")
+            plain: BlockKind = "paragraph" if _setting(paragraph, "w:pPr/w:numPr") is None else "item"
+            body.kind = next(
+                (kind for word, kind in _KINDS.items() if word in style), "cell" if in_table else plain
+            )
+            self._is_code = bool(_CODE_STYLE.search(style)) or style.startswith("toc")
+            count, length = len(body.blocks), self._length
+            self._read_children(paragraph, self._is_code)
+            self._flush()
+            body.end_block()
+            if self._length > length:  # empty paragraphs get no number
+                self._write("\n")
+            if len(body.blocks) > count:
+                self.first_style = self.first_style if count else style
+                if style == "title" and self.title_index is None:
+                    self.title_index = count
+
+    def _read_children(self, element: Any, is_code: bool) -> None:
+        for child in element:
+            tag = _tag(child)
+            if tag == "r" and _setting(child, "w:rPr/w:vanish") in (None, "0", "false"):
+                self._read_children(child, is_code or self._is_code_run(child))
+            elif tag in ("t", "tab", "br", "cr", "noBreakHyphen"):
+                text = {"t": child.text or "", "noBreakHyphen": "-"}.get(tag, " ")
+                self._add(re.sub(r"[\r\n]", " ", text), is_code)
+            elif tag in ("hyperlink", "fldSimple"):
+                self._read_link(child, is_code)
+            elif tag == "instrText":
+                self._field += child.text or ""
+            elif tag == "fldChar":
+                self._read_field_mark(child.get(qn("w:fldCharType")))
+            elif tag in ("drawing", "pict"):
+                self._count_picture(child)
+            elif tag == "oMath":
+                self._add("(formula)", True)
+            elif tag != "r" and tag not in _UNREAD:
+                self._read_children(child, is_code)
+
+    def _is_code_run(self, run: Any) -> bool:
+        if _CODE_STYLE.search(self._styles.get(_setting(run, "w:rPr/w:rStyle"), "")):
+            return True
+        return self._font_marks_code and bool(
+            _CODE_FONT.search(_setting(run, "w:rPr/w:rFonts", "w:ascii") or "")
+        )
+
+    def _read_link(self, link: Any, is_code: bool) -> None:
+        relation = self.document.part.rels.get(link.get(qn("r:id")))
+        field = _FIELD_LINK.search(link.get(qn("w:instr"), ""))
+        self._flush()
+        self.body.open_link(relation.target_ref if relation else field[1] if field else "#", self._length)
+        self._read_children(link, is_code)
+        self._flush()
+        self.body.close_link()
+
+    def _read_field_mark(self, mark: str) -> None:
+        self._flush()
+        if mark == "separate" and (link := _FIELD_LINK.search(self._field)):
+            self.body.open_link(link[1], self._length)
+        elif mark == "end":
+            self.body.close_link()
+        self._field = ""
+
+    def _count_picture(self, drawing: Any) -> None:
+        tags = {_tag(element) for element in drawing.iter()}
+        if "webVideoPr" in tags:
+            self.body.add_video(self._length)
+        elif tags & {"blip", "imagedata", "chart", "relIds"}:
+            self.body.add_image("", self._length)
+
+    def _add(self, text: str, is_code: bool) -> None:
+        if is_code != self._is_code:
+            self._flush()
+        self._is_code = is_code
+        self._pending += text  # Word splits words and URLs across runs
+
+    def _flush(self) -> None:
+        text, self._pending = self._pending, ""
+        if self._is_code and text.strip():
+            self.body.add_gap(self._length)
+        else:
+            self.body.add_text(text, self._length)
+        self._write(text)
+
+    def _write(self, text: str) -> None:
+        self.source.append(text)
+        self._length += len(text)

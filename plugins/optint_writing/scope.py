@@ -1,0 +1,64 @@
+"""Whether a draft is one that the model can speak about at all."""
+
+import math
+
+from optint_writing.draft import Draft
+from optint_writing.features import LABELS, WORD, Features, shown
+from optint_writing.model import CAPPED, ArticleModel, Input
+from optint_writing.wording import counted
+
+FEWEST_WORDS = 50
+
+# Frequent in any English prose, and no everyday word in the other languages of the Latin alphabet.
+_ENGLISH_WORDS = (
+    "the and that with for you this from have are but not they which their there what were been would about "
+    "your when more our his she its it can has how who than them these into could should other some only "
+    "out up if or be at by my of to"
+)
+_ENGLISH = frozenset(_ENGLISH_WORDS.split())
+_LEAST_ENGLISH_SHARE, _FEWEST_ENGLISH_WORDS = 0.08, 4
+
+
+def why_not(draft: Draft, features: Features, model: ArticleModel) -> str | None:
+    """Why no advice can be given, as a sentence or two; None if it can."""
+    if model.refusal:
+        return model.refusal
+    if not is_english(draft.prose):
+        return "This draft does not seem to be English prose, which is all that optint can judge."
+    words = features["n_tokens_content"] or 0
+    shortest = next(
+        (item.percentiles[5] for item in model.inputs if item.name == "n_tokens_content"), math.inf
+    )
+    if words < (fewest := min(FEWEST_WORDS, max(shortest, 1))):
+        return f"With {counted(words, 'word')} of prose, this draft is too short to judge. Try again at {fewest:.0f}."
+    for item in model.inputs:
+        value = features.get(item.name)
+        if value is not None and item.name in LABELS and item.name not in CAPPED and _is_far(value, item):
+            low, high = (shown(item.name, item.percentiles[at]) for at in (1, 99))
+            return (
+                f"This draft is far from anything the model saw ({LABELS[item.name]}: "
+                f"{shown(item.name, value)}, where nearly all its articles had {low} to {high}). "
+                "`optint write train` learns from articles like yours."
+            )
+    return None
+
+
+def is_english(prose: str) -> bool:
+    """False if there is enough text to tell, and it is in another script or lacks English's small words."""
+    letters = [character for character in prose[:20_000] if character.isalpha()]
+    if 2 * sum(letter > "\u024f" for letter in letters) > len(letters):
+        return False
+    words = [word for word in WORD.findall(prose.lower()) if word.isalpha()]
+    english = [word for word in words if word in _ENGLISH]
+    return len(words) < 30 or (
+        len(english) >= _LEAST_ENGLISH_SHARE * len(words)
+        and len(set(english)) >= min(_FEWEST_ENGLISH_WORDS, len(set(words)) // 10)
+    )
+
+
+def _is_far(value: float, item: Input) -> bool:
+    """Well beyond the range that holds nearly all of the model's articles."""
+    scale = math.log1p if item.log else float
+    low, high = scale(item.percentiles[1]), scale(item.percentiles[99])
+    margin = max(0.5 * (high - low), 1.0 if item.log else 0.0)
+    return not low - margin <= scale(value) <= high + margin
