@@ -23,7 +23,7 @@ class LinearPosterior:
     coef: Floats
     variances: Floats
     factor: Floats
-    """Shape (features, rank); the rank may be zero. Single precision is kept as it is."""
+    """Shape (features, rank). With fewer rows it covers the first features, and the rest are independent."""
     factor_weights: Floats
     intercept: float
 
@@ -41,8 +41,8 @@ class LinearPosterior:
         if (self.variances < 0).any():
             raise InputError(f"variances cannot be negative, but one is {self.variances.min():g}.")
         factor = np.zeros((size, 0)) if factor is None else np.asarray(factor)
-        rank = factor.shape[1] if factor.ndim > 1 else 1
-        self.factor = _checked("factor", factor, (size, rank), keep_single=True)
+        covered, rank = factor.shape if factor.ndim == 2 else (size, 1)
+        self.factor = _checked("factor", factor, (min(covered, size), rank))
         weights = np.ones(rank) if factor_weights is None else factor_weights
         self.factor_weights = _checked("factor_weights", weights, (rank,))
         self.intercept = float(_checked("intercept", intercept, ()))
@@ -68,11 +68,10 @@ class LinearPosterior:
         return D @ self.coef, np.maximum(variance, 0.0)
 
     def _loadings(self, rows: Any) -> Floats:
-        if not _is_sparse(rows):
-            return rows @ self.factor
-        # SciPy would first copy the whole of a single-precision factor to double precision.
-        used = np.unique(rows.indices)
-        return rows[:, used] @ self.factor[used]
+        covered = rows[:, : len(self.factor)]
+        if _is_sparse(covered) and covered.nnz > 0.1 * np.prod(covered.shape):
+            covered = covered.toarray()  # a dense product is then many times faster
+        return covered @ self.factor
 
     def _rows(self, X: Any) -> Any:
         if _is_sparse(X):
@@ -86,15 +85,87 @@ class LinearPosterior:
         return rows
 
 
+def fit_linear(
+    X: Any, y: ArrayLike, noise: ArrayLike, prior: LinearPosterior, *, groups: ArrayLike | None = None
+) -> LinearPosterior:
+    """Update ``prior`` with outcomes ``y``, whose errors have the variances ``noise`` (one, or one a row).
+
+    Rows that share a label in ``groups`` share an unknown offset, so only their differences teach anything.
+    The mean is exact. So is the covariance if the prior's factor covers every feature, as it does by default.
+    Features beyond a shorter factor stay independent, and count as noise for the others: time and memory are
+    then linear in their number, and the approximation is close when each is rare or has a narrow prior.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    rows = csr_array(prior._rows(X))
+    count, covered = rows.shape[0], len(prior.factor)
+    residuals = _checked("y", y, (count,)) - prior.mean(rows)
+    errors = _checked("noise", noise if np.ndim(noise) else np.full(count, noise), (count,))
+    if (errors <= 0).any():
+        raise InputError(f"noise variances must be positive, but one is {errors.min():g}.")
+    if groups is None:
+        members = csr_array((0, count))
+    elif np.shape(groups) != (count,):
+        raise InputError(f"groups must have shape {(count,)}, not {np.shape(groups)}.")
+    else:
+        labels = np.unique(np.asarray(groups), return_inverse=True)[1]
+        members = csr_array((np.ones(count), (labels, np.arange(count))))
+
+    # Work in units in which the prior is a standard normal, leaving out the features that no row has.
+    values, vectors = np.linalg.eigh(
+        np.diag(prior.variances[:covered]) + (prior.factor * prior.factor_weights) @ prior.factor.T
+    )
+    root = vectors * np.sqrt(np.maximum(values, 0.0))
+    used = np.unique(rows.indices[rows.indices >= covered])
+    spread = np.sqrt(prior.variances[used])
+    head, tail = rows[:, :covered].toarray() @ root, csr_array(rows[:, used] * spread)
+
+    def weigh(columns: Floats, variances: Floats) -> Floats:
+        """Multiply by the precision of the errors, with the groups' offsets integrated out."""
+        weights = 1 / variances[:, None]
+        offsets = (members @ (weights * columns)) / (members @ weights)
+        return weights * (columns - members.T @ offsets)
+
+    def pull(outcomes: Floats) -> Floats:
+        weighed = weigh(outcomes[:, None], errors)[:, 0]
+        return np.concatenate([weighed @ head, tail.T @ weighed])
+
+    head_precision = np.eye(covered) + head.T @ weigh(head, errors + (tail * tail).sum(axis=1))
+    head_root = np.linalg.inv(np.linalg.cholesky(head_precision)).T
+    sums = (members * (1 / errors)) @ tail
+    tail_precision = 1 + (tail * tail).T @ (1 / errors) - (sums * sums).T @ (1 / (members @ (1 / errors)))
+
+    def precision(u: Floats) -> Floats:
+        return u + pull(head @ u[:covered] + tail @ u[covered:])
+
+    def near_inverse(u: Floats) -> Floats:
+        return np.concatenate([head_root @ (u[:covered] @ head_root), u[covered:] / tail_precision])
+
+    shape = (covered + len(used),) * 2
+    step, failed = cg(
+        LinearOperator(shape, precision, dtype=float),
+        pull(residuals),
+        M=LinearOperator(shape, near_inverse, dtype=float),
+        rtol=1e-8,
+    )
+    if failed:
+        raise InputError("the linear fit did not converge. Give a narrower prior or a larger noise.")
+    coef, variances = prior.coef.copy(), prior.variances.copy()
+    coef[:covered] += root @ step[:covered]
+    coef[used] += spread * step[covered:]
+    variances[:covered] = 0.0
+    variances[used] /= tail_precision
+    return LinearPosterior(coef, variances, root @ head_root, intercept=prior.intercept)
+
+
 def _is_sparse(matrix: Any) -> bool:
     """Tell without importing SciPy, which dense models never need."""
     return hasattr(matrix, "tocsr")
 
 
-def _checked(name: str, value: ArrayLike, shape: tuple[int, ...], *, keep_single: bool = False) -> Floats:
-    array = np.asarray(value)
-    if not (keep_single and array.dtype == np.float32):
-        array = array.astype(float, copy=False)
+def _checked(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    array = np.asarray(value, dtype=float)
     if array.shape != shape:
         raise InputError(f"{name} must have shape {shape}, not {array.shape}.")
     if not np.isfinite(array).all():

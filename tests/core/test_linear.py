@@ -1,22 +1,24 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from sklearn.linear_model import BayesianRidge
 
 from optint_core import InputError
-from optint_core.linear import LinearPosterior
+from optint_core.linear import LinearPosterior, fit_linear
 
 FORMS = [np.asarray, sparse.csr_matrix, sparse.csr_array, sparse.coo_array]
 
 
 def dense_covariance(model):
-    return np.diag(model.variances) + model.factor @ np.diag(model.factor_weights) @ model.factor.T
+    factor = np.pad(model.factor, [(0, len(model.coef) - len(model.factor)), (0, 0)])
+    return np.diag(model.variances) + factor @ np.diag(model.factor_weights) @ factor.T
 
 
-@pytest.fixture
-def model():
+@pytest.fixture(params=[7, 4], ids=["whole factor", "short factor"])
+def model(request):
     rng = np.random.default_rng(0)
     return LinearPosterior(
-        rng.normal(size=7), rng.uniform(1, 2, 7), rng.normal(size=(7, 2)), [0.5, -0.02], 3.0
+        rng.normal(size=7), rng.uniform(1, 2, 7), rng.normal(size=(request.param, 2)), [0.5, -0.02], 3.0
     )
 
 
@@ -64,3 +66,58 @@ def test_impossible_parameters_are_named(arguments, message):
 def test_rows_of_the_wrong_width_are_refused(model):
     with pytest.raises(InputError, match="7 features"):
         model.mean(np.ones((2, 3)))
+
+
+def textbook_posterior(X, y, errors, prior):
+    covariance = dense_covariance(prior)
+    gain = covariance @ X.T @ np.linalg.inv(X @ covariance @ X.T + errors)
+    return prior.coef + gain @ (y - prior.mean(X)), covariance - gain @ X @ covariance
+
+
+def test_the_fit_equals_scikit_learns_bayesian_ridge(rows):
+    y = rows @ np.arange(7) + np.random.default_rng(2).normal(size=9)
+    peer = BayesianRidge(fit_intercept=False).fit(rows, y)
+    fitted = fit_linear(rows, y, 1 / peer.alpha_, LinearPosterior(np.zeros(7), np.full(7, 1 / peer.lambda_)))
+    np.testing.assert_allclose(fitted.coef, peer.coef_, atol=1e-7)
+    np.testing.assert_allclose(dense_covariance(fitted), peer.sigma_, atol=1e-7)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_groups_act_as_offsets_with_a_flat_prior(model, rows, form):
+    rng = np.random.default_rng(3)
+    y, noise, groups = rng.normal(size=9), rng.uniform(0.5, 2, 9), np.array(list("abacbbcad"))
+    mean, covariance = textbook_posterior(rows, y, np.diag(noise) + 1e7 * (groups[:, None] == groups), model)
+    fitted = fit_linear(form(rows), y, noise, model, groups=groups)
+    np.testing.assert_allclose(fitted.coef, mean, atol=1e-5)
+    if len(model.factor) == 7:
+        np.testing.assert_allclose(dense_covariance(fitted), covariance, atol=1e-5)
+
+
+def test_fitting_in_two_steps_equals_fitting_at_once(rows):
+    y, prior = np.arange(9.0), LinearPosterior(np.zeros(7), np.ones(7))
+    once = fit_linear(rows, y, 0.3, prior)
+    twice = fit_linear(rows[4:], y[4:], 0.3, fit_linear(rows[:4], y[:4], 0.3, prior))
+    np.testing.assert_allclose(twice.coef, once.coef, atol=1e-7)
+    np.testing.assert_allclose(dense_covariance(twice), dense_covariance(once), atol=1e-7)
+
+
+def test_rare_features_kept_independent_give_nearly_the_exact_variance():
+    rng = np.random.default_rng(4)
+    X = np.hstack([rng.normal(size=(500, 10)), rng.random((500, 600)) < 0.02])
+    prior = LinearPosterior(np.zeros(610), np.r_[np.ones(10), np.full(600, 0.003)], np.zeros((10, 0)))
+    y = rng.normal(size=400)
+    mean, covariance = textbook_posterior(X[:400], y, 0.1 * np.eye(400), prior)
+    fitted = fit_linear(X[:400], y, 0.1, prior)
+    np.testing.assert_allclose(fitted.coef, mean, atol=1e-7)
+    np.testing.assert_allclose(
+        fitted.moments(X[400:])[1], np.diag(X[400:] @ covariance @ X[400:].T), rtol=0.15
+    )
+
+
+@pytest.mark.parametrize(
+    ("y", "noise", "groups", "message"),
+    [(np.ones(8), 1, None, "y must"), (np.ones(9), 0, None, "positive"), (np.ones(9), 1, [1], "groups must")],
+)
+def test_the_fit_names_impossible_input(model, rows, y, noise, groups, message):
+    with pytest.raises(InputError, match=message):
+        fit_linear(rows, y, noise, model, groups=groups)
