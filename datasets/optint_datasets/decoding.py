@@ -18,6 +18,11 @@ _CODE_PAGES = [
     *(f"cp{page}" for page in (1250, 1251, *range(1253, 1258), 874, 932, 936, 949, 950)),
     "mac_roman",
 ]
+# A word and the vowels of two alphabets that detectors confuse in short texts.
+_ALPHABETS = {
+    "cp1251": ("[А-ЯЁІЇЄ]?[а-яёіїєґ]+", "аеёиоуыэюяіїє"),
+    "cp1253": ("[Ά-Ω]?[ά-ρσ-ώ]*ς?", "αεηιουωάέήίόύώ"),
+}
 _SAMPLE = 1 << 16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # What other alphabets look like when read as Western European: a run of accents, a symbol inside a word,
@@ -89,7 +94,7 @@ def _decode(data: bytes, encoding: str, name: str) -> str:
 
 
 def _refuse_binary(start: str, name: str) -> None:
-    if "\0" in start or len(_CONTROL.findall(start)) > 2 + len(start) // 50:
+    if len(_CONTROL.findall(start)) > min(len(start) // 10, 2 + len(start) // 50):
         raise InputError(f"{name} is not a text file. Check the name, or save it as UTF-8 text.")
 
 
@@ -122,9 +127,22 @@ def _code_page(data: bytes) -> str:
     if "\ufffd" not in western and len(_NOT_WESTERN.findall(western)) * 20 <= accents:
         return "cp1252"
 
+    for page, (word, vowels) in _ALPHABETS.items():
+        if _reads_as_words(sample.decode(page, "replace"), word, vowels):
+            return page
+
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     if best and best.output().decode().encode(best.encoding, "replace") == sample:
         return best.encoding
     return "latin-1" if "\ufffd" in western else "cp1252"
+
+
+def _reads_as_words(text: str, word: str, vowels: str) -> bool:
+    """Whole words, some with a capital, and a language's share of vowels."""
+    found = [letters for letters in re.findall(r"[^\W\d_]+", text) if not letters.isascii()]
+    good = "".join(letters for letters in found if re.fullmatch(word, letters))
+    if "\ufffd" in text or good.islower() or len(good) <= 0.8 * len("".join(found)):
+        return False
+    return sum(letter in vowels for letter in good.lower()) > 0.33 * len(good)

@@ -1,5 +1,6 @@
 """Deciding what each column of text holds, and saying so."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from optint_datasets.tables.table import place, quoted
 # One reading only: not "1.234", which may be a thousand, nor "007", which is a code.
 _PLAIN = r"^-?((0|[1-9]\d{0,14})(\.(\d\d?|\d{4,}))?|(0|[1-9]\d{3,14})\.\d{3})([eE][-+]?\d{1,3})?$"
 _CODE = r"^(0\d+|\d{16,})$"
+_MAYBE = r"^\PN{0,6}\pN[^a-df-zA-DF-Z:/]*\PN{0,4}[23²³]?$|^[-+]?(?i:inf)"
 _LONGEST_NUMBER = 50
 _READING = np.dtype(
     [("point", float), ("comma", float), ("unit", np.int16)]
@@ -49,6 +51,8 @@ class ColumnTyper:
         """Keep a column as text; only an empty cell is missing."""
         # The apostrophe that keeps a cell from running as a formula is no part of its text.
         text = pc.replace_substring_regex(cells, r"^'([-=+@])", r"\1").to_numpy(zero_copy_only=False)
+        for index in np.flatnonzero(~_mask(pc.string_is_ascii(cells))):
+            text[index] = unicodedata.normalize("NFC", text[index])
         text[text == ""] = None
         self.values[name] = text
 
@@ -105,7 +109,7 @@ class ColumnTyper:
         readings["missing"][short] = _is_in(others, MISSING_NUMBER)
         readings["code"][short] = _mask(pc.match_substring_regex(others, _CODE))
         readings["grouped"][short] = _mask(pc.match_substring_regex(others, r"\d[^\d.eE]\d{3}|\..*\."))
-        likely = _mask(pc.match_substring_regex(others, r"(?i)^\D{0,6}\d[^a-df-z:/]*\D{0,4}$|^[-+]?inf"))
+        likely = _mask(pc.match_substring_regex(others, _MAYBE))
         parsed = [read_number(cell) for cell in others.filter(likely).to_pylist()]
         readings["point"][short[likely]] = [number.point for number in parsed]
         readings["comma"][short[likely]] = [number.comma for number in parsed]
@@ -121,7 +125,10 @@ class ColumnTyper:
         possible = [mark for mark in marks if fits[mark][present].all()]
         if not present.any() and _is_in(column.cells, MISSING).all():
             self.values[column.name] = np.full(len(readings), np.nan)
-        elif readings["code"].any() or 3 * numeric.sum() < max(1, 2 * present.sum()):
+        elif 3 * numeric.sum() < max(1, 2 * present.sum()):
+            self._keep_words(column)
+        elif readings["code"].any() and (readings["point"] == readings["comma"])[numeric].all():
+            self._done["Kept codes (a leading zero, or over 15 digits) as text"].append(column.name)
             self._keep_words(column)
         elif not possible:
             likeliest = max(marks, key=lambda mark: fits[mark].sum())
@@ -149,7 +156,7 @@ class ColumnTyper:
                 self._doubt(column, int(odd.argmax()), problem)
                 return
             self.units[column.name] = signs[unit]
-            self._done[f"Read the numbers without their {signs[unit]} sign"].append(column.name)
+            self._done[f"Read the numbers without their unit, {signs[unit]},"].append(column.name)
         if mark == "comma":
             self._done["Read commas as decimal marks, and points as thousands separators,"].append(
                 column.name

@@ -41,7 +41,7 @@ def _rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]
 
 def _lines(text: str, delimiter: str, name: str) -> Iterator[str]:
     for line in io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline=None):
-        if len(line) > limits.MAX_COLUMNS:
+        if len(line) > 20 * limits.MAX_COLUMNS:  # before it is split into a list of that many cells
             limits.check_size(name, columns=line.count(delimiter) + 1)
         yield line
 

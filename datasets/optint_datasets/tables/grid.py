@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from optint_datasets.tables.limits import check_size
+from optint_datasets.tables import limits
 
 _BLOCK = 200_000
+_PADDING = " \t\r\n\v\f\0\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 @dataclass(frozen=True)
@@ -45,21 +46,21 @@ def pack(rows: Iterable[tuple[int, list[str]]], name: str) -> Grid:
     pending: list[str] = []
     total = 0
     for number, row in rows:
-        if len(pending) >= _BLOCK or number % _BLOCK == 0:
+        if len(pending) >= _BLOCK or number % _BLOCK == 0 or number > limits.MAX_ROWS:
             total += len(pending)
-            check_size(name, rows=number - 1, columns=len(row), cells=total)
+            limits.check_size(name, rows=number - 1, columns=len(row), cells=total)
             blocks.append(_trimmed(pending))
             pending = []
-        if any(map(str.strip, row)):
+        if any(cell.strip(_PADDING) for cell in filter(None, row)):
             pending += row
             lengths.append(len(row))
             numbers.append(number)
     widths = np.array(lengths, dtype=np.int64)
     widest = int(widths.max(initial=0))
-    check_size(name, rows=len(widths) - 1, columns=widest, cells=len(widths) * widest)
+    limits.check_size(name, rows=len(widths) - 1, columns=widest, cells=len(widths) * widest)
     cells = pa.concat_arrays([*blocks, _trimmed([*pending, ""])])
     return Grid(cells, np.cumsum(widths) - widths, widths, np.array(numbers, dtype=np.int64))
 
 
 def _trimmed(cells: list[str]) -> pa.Array:
-    return pc.utf8_trim_whitespace(pa.array(cells, pa.string()))
+    return pc.utf8_trim(pa.array(cells, pa.string()), _PADDING)

@@ -9,9 +9,11 @@ import pyarrow.compute as pc
 
 from optint_core import InputError
 from optint_datasets.tables.grid import Grid
-from optint_datasets.tables.numbers import read_number
+from optint_datasets.tables.numbers import MISSING, MISSING_NUMBER, read_number
 from optint_datasets.tables.table import place, quoted, rows_named
 
+_SEEN = 200
+"""The layout is judged from this many columns."""
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totaal|totale|average|mean):?", re.IGNORECASE)
 
 
@@ -28,9 +30,10 @@ def split_header(grid: Grid, name: str, notes: list[str], *, delimited: bool) ->
     header, body = grid.row(top), grid.select(slice(top + 1, None))
     if not len(body):
         raise InputError(f"{name} has a header and no rows below it. Check that the whole table was saved.")
-    if all(_is_number(cell) for cell in header[:100] if cell):
+    if all(_is_number(cell) for cell in header[:_SEEN] if cell):
         notes.append(f"Took row {grid.numbers[top]} for the column names, though it holds only numbers.")
-    body = _without_footer(_without_repeats(header, body, notes), len(header), notes)
+    body = _without_units(_without_repeats(header, body, notes), notes)
+    body = _without_footer(body, len(header), notes)
     if delimited:
         header = _fit_header(header, body, name, notes)
     return header + [""] * (int(body.lengths.max()) - len(header)), body
@@ -45,47 +48,75 @@ def _is_comment(row: list[str]) -> bool:
     return row[0].startswith(("#", "!"))
 
 
+def _has_number(row: list[str]) -> bool:
+    return any(map(_is_number, row[:_SEEN]))
+
+
 def _header_index(grid: Grid) -> int:
-    """The first row that has a cell over every column in use; titles and comments are narrower."""
-    start = 0
-    while start < len(grid) - 1 and _is_comment(grid.row(start)):
-        start += 1
-    rows = [grid.row(index)[:200] for index in range(start, min(start + 100, len(grid)))]
+    """Where the header is, below any comment lines and titles."""
+    start = next((index for index in range(len(grid)) if not _is_comment(grid.row(index))), 0)
+    top = start + _below_titles(grid.select(slice(start, start + 100)))
+    if start and top == start:
+        # A header can start with "#" too.
+        above, row = grid.row(top - 1), grid.row(top)
+        if len(above) == len(row) and all(above) and not _has_number(above) and _has_number(row):
+            return top - 1
+    return top
+
+
+def _below_titles(grid: Grid) -> int:
+    """The first row with a cell over every column in use: titles and export details are narrower."""
+    rows = [grid.row(index)[:_SEEN] for index in range(len(grid))]
     filled = [{position for position, cell in enumerate(row) if cell} for row in rows]
     lower = filled[len(filled) // 3 :]
     counts = Counter(position for cells in lower for position in cells)
     used = {position for position, count in counts.items() if 2 * count >= len(lower)} or filled[0]
 
+    def over_numbers(index: int) -> bool:
+        return index + 1 < len(rows) and not _has_number(rows[index]) and _has_number(rows[index + 1])
+
     def covers(index: int) -> bool:
-        # Row labels often have no name: pandas leaves its cell empty, and R leaves it out.
         lacking = used - filled[index]
-        short = lacking == {len(rows[index])} and len(used) > 2 and index + 1 < len(rows)
-        return not lacking or (lacking == {min(used)} and len(used) > 1) or (short and is_data(index + 1))
+        # Row labels often have no name: pandas leaves its cell empty, and R leaves it out.
+        if lacking == {len(rows[index])} and len(used) > 2:
+            return over_numbers(index) and len(rows[index + 1]) > len(rows[index])
+        return not lacking or (lacking == {min(used)} and len(used) > 2)
 
-    def is_data(index: int) -> bool:
-        return any(_is_number(cell) for cell in rows[index])
+    top = next(filter(covers, range(len(rows))), 0)
+    for index in range(top + 1, min(top + 12, len(rows))):
+        # In a narrow table, details such as "Exported, 1 May" are as wide as the header, but stand apart.
+        apart = grid.numbers[index] > grid.numbers[index - 1] + 1
+        gappy = MISSING_NUMBER.intersection(map(str.lower, filter(None, rows[index])))
+        if apart and covers(index) and over_numbers(index) and not gappy and not over_numbers(top):
+            return index
+    if _has_number(rows[top]):
+        # The header lacks some names: go back to the fullest row of words. One cell alone is a title.
+        words = [i for i in range(top) if not _has_number(rows[i]) and 2 * len(filled[i]) >= len(used)]
+        words = [i for i in words if len(filled[i]) > 1 or (len(used) == 2 and not rows[i][0])]
+        return max(words, key=lambda index: len(filled[index]), default=top)
+    return top
 
-    top = next((index for index in range(len(rows)) if covers(index)), 0)
-    if top and is_data(top):
-        # The header lacks some names, or the first rows some values: go back to the fullest row of words.
-        words = [index for index in range(top) if not is_data(index) and 2 * len(filled[index]) >= len(used)]
-        if words and not (
-            len(filled[words[-1]]) == 1 and not _is_number(rows[top][max(used) % len(rows[top])])
-        ):
-            top = max(words, key=lambda index: len(filled[index]))
-    if start and not top and is_data(0):
-        above = grid.row(start - 1)  # a header can start with "#" too
-        if len(above) == grid.lengths[start] and all(above) and not any(map(_is_number, above[:200])):
-            return start - 1
-    elif start == 1 and not top and grid.row(0)[0] == "#" and grid.lengths[0] == grid.lengths[1]:
-        return 0
-    return start + top
+
+def _without_units(body: Grid, notes: list[str]) -> Grid:
+    """Leave out a first row that has units over the columns of numbers, and nothing over the others."""
+    if len(body) < 3:
+        return body
+    first, *below = (body.row(index)[:_SEEN] for index in range(min(len(body), 6)))
+    numeric = {position for row in below for position, cell in enumerate(row) if _is_number(cell)}
+    cells = {position: cell for position, cell in enumerate(first) if cell}
+    over_text = [cell for position, cell in cells.items() if position not in numeric]
+    if _has_number(first) or len(over_text) == len(cells) or MISSING.issuperset(map(str.lower, first)):
+        return body
+    if any(cell != "-" and not re.fullmatch(r"units?:?|[(\[].*[)\]]", cell.lower()) for cell in over_text):
+        return body
+    notes.append(f"Skipped row {body.numbers[0]}, which holds units: {quoted(cells.values())}.")
+    return body.select(slice(1, None))
 
 
 def _without_repeats(header: list[str], body: Grid, notes: list[str]) -> Grid:
     """Files that were joined end to end hold their header more than once."""
     position = next(index for index, cell in enumerate(header) if cell)
-    alike = np.flatnonzero(pc.equal(body.columns([position]), header[position]))
+    alike = np.flatnonzero(pc.equal(body.columns([position]), header[position]).to_numpy(False))
     repeats = [index for index in alike if body.row(index) == header]
     if not repeats or len(repeats) == len(body):
         return body
@@ -120,7 +151,8 @@ def _without_footer(body: Grid, width: int, notes: list[str]) -> Grid:
 def _fit_header(header: list[str], body: Grid, name: str, notes: list[str]) -> list[str]:
     """Account for rows of text that are longer or shorter than the header."""
     width = len(header)
-    if (body.lengths == width + 1).all() and pc.any(pc.not_equal(body.columns([width]), "")).as_py():
+    one_more = (body.lengths == width + 1).all() and pc.any(pc.not_equal(body.columns([width]), "")).as_py()
+    if one_more and len(body.columns([0]).unique()) == len(body):
         notes.append("The header is one name short, as R writes it: the first column holds the rows' names.")
         return ["", *header]
     for index in np.flatnonzero(body.lengths > width):

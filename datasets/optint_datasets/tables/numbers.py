@@ -1,6 +1,7 @@
 """One cell as a number, in the ways that people write them."""
 
 import re
+import unicodedata
 from math import nan
 from typing import NamedTuple
 
@@ -27,12 +28,15 @@ MISSING_NUMBER = MISSING | {
 _SIGNS = (
     r"(?:US|AU?|CA?|NZ|HK|R|S)?\$|[€£¥₹₩₽₺₪₫฿¢]|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč"
 )
+_UNITS = (
+    r"[%‰]|°[CF]?|[kmμun]?g|[kcmμun]?m[23]?|[mμu]?[lL]|[mμu]?s|min|h|lbs?|oz|ft|in|mph|km/h|k?Wh?|[kMG]B|ppm"
+)
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_SIGNS}|%)? ?(?P<inner>-?)(?P<open>\(?)"
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<exponent>[eE][-+]?[0-9]+)?"
-    rf"(?P<close>\)?)(?P<trailing>-?) ?(?P<after>{_SIGNS}|%)?"
+    rf"(?P<close>\)?)(?P<trailing>-?) ?(?P<after>{_SIGNS}|{_UNITS})?"
 )
-_PLAIN_CHARACTERS = str.maketrans("\u00a0\u202f\u2009−–’％", "   --'%")
+_PLAIN_CHARACTERS = str.maketrans("−–’", "--'")
 
 
 def _digits(decimal: str, group: str) -> re.Pattern[str]:
@@ -57,12 +61,14 @@ def read_number(cell: str) -> Number:
     if cell.lower().lstrip("+-") in ("inf", "infinity"):
         infinity = float("-inf" if cell.startswith("-") else "inf")
         return Number(infinity, infinity)
-    cell = cell.translate(_PLAIN_CHARACTERS)
+    cell = unicodedata.normalize("NFKC", cell).translate(_PLAIN_CHARACTERS)
     if cell.startswith("(") and cell.endswith(")"):
         cell = "-" + cell[1:-1]
     match = _NUMBER.fullmatch(cell)
     if not match or bool(match["open"]) != bool(match["close"]) or (match["before"] and match["after"]):
         return Number()
+    if match["after"] in ("s", "in", "m") and not cell.endswith(" " + match["after"]):
+        return Number()  # "1990s" and "5m" need not be seconds and metres
     signs = match["sign"] + match["inner"] + match["open"] + match["trailing"]
     if len(signs) > 1:
         return Number()

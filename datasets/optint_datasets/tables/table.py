@@ -23,7 +23,7 @@ class Table:
     notes: tuple[str, ...] = ()
     """Sentences for the user on everything that was skipped, converted or guessed."""
     units: Mapping[str, str] = field(default_factory=dict)
-    """The percent or currency sign that a column's numbers carried. "12%" is read as 12."""
+    """The unit that a column's numbers carried, such as "%", "$" or "kg". "12%" is read as 12."""
     doubts: Mapping[str, str] = field(default_factory=dict)
     """Columns that look like numbers but were left as text, each with a message that says why."""
     unnamed: tuple[str, ...] = ()

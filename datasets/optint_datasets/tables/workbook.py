@@ -16,6 +16,8 @@ from optint_datasets.tables.limits import check_size
 from optint_datasets.tables.numbers import spell
 from optint_datasets.tables.table import fold, quoted
 
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+
 
 def read_workbook(data: bytes, name: str, sheet: str | None, notes: list[str]) -> Grid:
     """The sheet that is asked for, or else the first visible one that holds a table."""
@@ -24,7 +26,9 @@ def read_workbook(data: bytes, name: str, sheet: str | None, notes: list[str]) -
             check_size(name, size=sum(member.file_size for member in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            return _choose(book.worksheets, name, sheet, notes)
+            title, grid = _choose(book.worksheets, name, sheet, notes)
+            _refuse_uncalculated(data, book[title], name)
+            return grid
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
@@ -33,29 +37,44 @@ def read_workbook(data: bytes, name: str, sheet: str | None, notes: list[str]) -
         ) from error
 
 
-def _choose(sheets: list[Any], name: str, wanted: str | None, notes: list[str]) -> Grid:
+def _choose(sheets: list[Any], name: str, wanted: str | None, notes: list[str]) -> tuple[str, Grid]:
     if wanted is not None:
         for sheet in sorted(sheets, key=lambda sheet: sheet.title != wanted):
             if fold(sheet.title) == fold(wanted):
-                return pack(_rows(sheet), name)
+                return sheet.title, pack(_rows(sheet, name), name)
         raise InputError(f'no sheet "{wanted}" in {name}. It has {quoted((s.title for s in sheets), 12)}.')
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     grids = {}
     for sheet in visible:
-        grid = grids[sheet.title] = pack(_rows(sheet), name)
+        grid = grids[sheet.title] = pack(_rows(sheet, name), name)
         if (grid.lengths > 1).sum() > 3:  # more than a cover or a few remarks
             break
     title = max(grids, key=lambda title: ((grids[title].lengths > 1).sum(), len(grids[title])))
     if len(visible) > 1:
         others = quoted(sheet.title for sheet in visible if sheet.title != title)
         notes.append(f'Read the sheet "{title}", not {others}. Choose another with --sheet.')
-    return grids[title]
+    return title, grids[title]
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+def _refuse_uncalculated(data: bytes, sheet: Any, name: str) -> None:
+    """A program that writes formulas leaves them without values, which would pass for empty cells."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(sheet._worksheet_path) as part:
+        cell = _UNCALCULATED.search(part.read(1 << 20))
+    if cell:
+        raise InputError(
+            f"{name}, cell {cell[1].decode()}: the formula has never been calculated. "
+            "Open the workbook in a spreadsheet and save it."
+        )
+
+
+def _rows(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # some programs declare a wrong size
+    seen = size = 0
     for number, cells in enumerate(sheet.iter_rows(), start=1):
         row = ["" if cell.value is None else _text(cell.value, cell.number_format or "") for cell in cells]
+        # A workbook stores repeated text once and empty cells not at all, so its size says little.
+        seen, size = seen + len(row), size + sum(map(len, row))
+        check_size(name, cells=seen, size=size)
         while row and not row[-1]:
             row.pop()
         yield number, row
