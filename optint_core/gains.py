@@ -1,0 +1,90 @@
+"""How much a given change improves the outcome."""
+
+from dataclasses import asdict, dataclass
+from math import sqrt
+from numbers import Real
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from optint_core.beliefs.base import Belief
+from optint_core.beliefs.dispatch import belief_of
+from optint_core.beliefs.linear import LinearBelief
+from optint_core.columns import as_table
+from optint_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Gain:
+    """Posterior belief about how much a change improves the outcome, in the outcome's units."""
+
+    mean: float
+    std: float
+    bound: float
+    """The true gain is at least this, with probability ``1 - alpha``."""
+
+    def to_dict(self) -> dict[str, float]:
+        return asdict(self)
+
+
+NO_GAIN = Gain(0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Which way is better, and how sure the bound must be."""
+
+    alpha: float
+    minimize: bool
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.alpha, Real) and 0 < self.alpha <= 0.5):
+            raise InputError(
+                f"alpha must be above 0 and at most 0.5, got {self.alpha!r}. For 95% confidence use 0.05."
+            )
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.minimize else 1.0
+
+    @property
+    def quantile(self) -> float:
+        return NormalDist().inv_cdf(float(self.alpha))
+
+    def gain(self, mean: float, variance: float) -> Gain:
+        mean, std = self.sign * float(mean) + 0.0, sqrt(variance)
+        return Gain(mean, std, mean + self.quantile * std)
+
+
+def _rows(belief: Belief, before: Any, after: Any) -> tuple[Any, Any]:
+    keep_sparse = isinstance(belief, LinearBelief) and hasattr(before, "tocsr") and hasattr(after, "tocsr")
+    if not keep_sparse:
+        columns = belief.columns.named_after(before := as_table(before))
+        before, after = columns.codes(before), columns.codes(after)
+    if before.shape != after.shape:
+        raise InputError(
+            f"before has shape {before.shape} and after has {after.shape}. Give the same rows in both."
+        )
+    return before, after
+
+
+def gain(model: Any, before: Any, after: Any, *, alpha: float = 0.05, minimize: bool = False) -> Gain:
+    """The gain of turning the rows ``before`` into the rows ``after``, averaged over them.
+
+    A positive gain means a higher outcome, or with ``minimize=True`` a lower one.
+    """
+    goal, belief = Goal(alpha, minimize), belief_of(model, before)
+    before, after = _rows(belief, before, after)
+    if isinstance(before, np.ndarray) and np.array_equal(before, after):
+        return NO_GAIN
+    return goal.gain(*belief.population(before, after))
+
+
+def row_gains(
+    model: Any, before: Any, after: Any, *, alpha: float = 0.05, minimize: bool = False
+) -> list[Gain]:
+    """Like `gain`, for each row on its own."""
+    goal, belief = Goal(alpha, minimize), belief_of(model, before)
+    moments = belief.paired(*_rows(belief, before, after))
+    return [goal.gain(*pair) for pair in zip(moments.mean, moments.variance, strict=True)]

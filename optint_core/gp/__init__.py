@@ -1,0 +1,1 @@
+"""Gaussian process regression: kernels, likelihoods, hyperparameters and the fitted posterior."""

@@ -1,0 +1,173 @@
+"""Which hyperparameters a fit keeps: the likeliest set, or several that span their uncertainty."""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from scipy.optimize import minimize
+
+from optint_core.arrays import Floats
+from optint_core.gp.inducing import inducing_points
+from optint_core.gp.likelihood import ExactLikelihood, InducingLikelihood, Likelihood
+from optint_core.gp.sampler import hamiltonian_draws
+from optint_core.progress import Progress
+
+SAMPLED_ROWS = 500
+"""Up to here hyperparameters are sampled; beyond, two sets do as well (docs/calibration.md)."""
+EXACT_ROWS = 1000
+
+_PILOT_ROWS = 500
+_TUNING_ROWS = 20_000
+_TUNING_POINTS = 200
+_MOST_EVALUATIONS = 200
+_SWITCHED_OFF = -30.0
+
+TUNE = dict(
+    base=-1.0,
+    per=1.1,
+    own=1.8,
+    shared=1.0,
+    smean=1.0,
+    ssd=2.0,
+    nmean=-1.0,
+    nsd=1.5,
+    draws=16,
+    thin=3,
+    leaps=6,
+)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A normal prior on ``theta`` that expects few features to matter.
+
+    It is set on each feature's typical slope (signal standard deviation over length-scale), not on the
+    length-scale. A near-linear function, which needs a long length-scale and a large signal together, is
+    then as likely as a curved one. The slopes share a common factor, so that the fit learns whether most
+    features matter or next to none.
+    """
+
+    mean: Floats
+    precision: Floats
+
+    @classmethod
+    def over(cls, scales: int, columns: int) -> "Prior":
+        t = TUNE
+        slope = t["base"] - (t["per"] if scales > 1 else 0.5) * np.log(columns)
+        mean = np.array([*[slope] * scales, t["smean"], t["nmean"]])
+        covariance = np.diag([*[t["own"] ** 2] * scales, t["ssd"] ** 2, t["nsd"] ** 2])
+        covariance[:scales, :scales] += t["shared"] ** 2
+        to_theta = np.eye(scales + 2)
+        to_theta[:scales, -2] = -0.5
+        return cls(to_theta @ mean, np.linalg.inv(to_theta @ covariance @ to_theta.T))
+
+    def times(self, likelihood: Likelihood) -> Likelihood:
+        low, high = _limits(len(self.mean)).T
+
+        def density(theta: Floats) -> tuple[float, Floats]:
+            # Past the limits the likelihood is held level, and the prior alone leads back.
+            inside = theta.clip(low, high)
+            value, gradient = likelihood(inside)
+            slope = self.precision @ (self.mean - theta)
+            return value - 0.5 * slope @ (self.mean - theta), gradient * (inside == theta) + slope
+
+        return density
+
+
+def _limits(size: int) -> Floats:
+    """Bounds on ``theta`` within which the covariance can always be factorised."""
+    return np.log([*[(1e-6, 1e2)] * (size - 2), (1e-6, 1e4), (1e-6, 1e1)])
+
+
+def _climb(density: Likelihood, start: Floats, tolerance: float, stage: str, progress: Progress) -> Floats:
+    calls = count(1)
+
+    def loss(theta: Floats) -> tuple[float, Floats]:
+        progress(stage, min(next(calls), _MOST_EVALUATIONS - 1), _MOST_EVALUATIONS)
+        value, gradient = density(theta)
+        return (-value / scale, -gradient / scale) if np.isfinite(value) else (1e10, gradient)
+
+    # Within bounds the optimiser's first step is the gradient itself: keep that to about one unit.
+    value, gradient = density(start)
+    scale = max(1.0, float(np.abs(gradient).max()))
+    options = {"maxfun": _MOST_EVALUATIONS, "maxcor": 30, "gtol": 1e-3 / scale}
+    options["ftol"] = tolerance / max(abs(value), scale)
+    found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=_limits(len(start)), options=options)
+    progress(stage, _MOST_EVALUATIONS, _MOST_EVALUATIONS)
+    return found.x
+
+
+def _mode(exact: ExactLikelihood, scales: int, prior: Prior | None, progress: Progress) -> Floats:
+    """The best hyperparameters. If smooth functions explain little, wigglier ones get a try of their own."""
+    density = prior.times(exact) if prior else exact
+    tolerance = 1e-2 if prior else 1e-4
+    smooth = -0.5 * np.log(exact.X.shape[1])
+    found = []
+    for log_scale, noise in ((smooth, 0.3), (smooth + 1.2, 0.1)):
+        start = np.array([*[log_scale] * scales, 0.0, np.log(noise)])
+        found.append(_climb(density, start, tolerance, "Fitting", progress))
+        if found[-1][-1] < np.log(0.5):
+            break
+    return max(found, key=lambda theta: density(theta)[0])
+
+
+def _without_weak_features(likelihood: Likelihood, theta: Floats, progress: Progress) -> Floats:
+    """Switch off each feature that adds no more likelihood than the luckiest of that many idle ones would."""
+    scales = len(theta) - 2
+    needed = likelihood(theta)[0] - np.log(3 * scales)
+    doubted = theta.copy()
+    for index in range(scales):
+        trial = theta.copy()
+        trial[index] = _SWITCHED_OFF
+        if likelihood(trial)[0] > needed:
+            doubted[index] = _SWITCHED_OFF
+        progress("Checking each feature", index + 1, scales)
+    return doubted
+
+
+def choose(
+    kernel: str,
+    X: Floats,
+    y: Floats,
+    *,
+    ard: bool,
+    average: bool,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Floats:
+    """Equally weighted sets of hyperparameters, one ``theta`` a row, for standardised data."""
+    n, columns = X.shape
+    scales = columns if ard else 1
+    prior = Prior.over(scales, columns) if average else None
+    rows = np.arange(n) if n <= EXACT_ROWS else rng.permutation(n)[:_TUNING_ROWS]
+    pilot = rows if n <= EXACT_ROWS else rows[:_PILOT_ROWS]
+    exact = ExactLikelihood(kernel, X[pilot], y[pilot])
+    theta = _mode(exact, scales, prior, progress)
+
+    if prior and n <= SAMPLED_ROWS:
+        draws = hamiltonian_draws(
+            prior.times(exact),
+            theta,
+            prior.precision + exact.information(theta),
+            draws=int(TUNE["draws"]),
+            thinning=int(TUNE["thin"]) if scales > 2 else 1,
+            leaps=int(TUNE["leaps"]) if scales > 2 else 4,
+            rng=rng,
+            progress=progress,
+        )
+        return draws.clip(*_limits(len(theta)).T)
+
+    likelihood: Likelihood = exact
+    if n > EXACT_ROWS:
+        # The pilot is too small to see weak features: start them where all the rows can still find them.
+        faint = np.log(0.05 / np.sqrt(columns)) - 0.5 * max(theta[-2], 0.0)
+        theta = np.concatenate([np.maximum(theta[:-2], faint), [max(theta[-2], -3.0), theta[-1]]])
+        for _ in range(2):
+            points = inducing_points(kernel, X[rows], theta, _TUNING_POINTS, rng)
+            likelihood = InducingLikelihood(kernel, X[rows], y[rows], points)
+            density = prior.times(likelihood) if prior else likelihood
+            theta = _climb(density, theta, 0.02, "Fitting on all rows", progress)
+    if not prior:
+        return theta[None]
+    doubted = _without_weak_features(likelihood, theta, progress)
+    return theta[None] if np.array_equal(theta, doubted) else np.array([theta, doubted])

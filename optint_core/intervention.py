@@ -1,0 +1,162 @@
+"""The answer of a search."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from optint_core.beliefs.base import Policy
+from optint_core.columns import Columns, as_table, is_frame, is_one_row, is_record
+from optint_core.errors import InputError
+from optint_core.gains import Gain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def label(feature: Any) -> str:
+    return feature if isinstance(feature, str) else f"feature {feature}"
+
+
+def _shown(value: Any) -> str:
+    return f"{value:,.0f}" if isinstance(value, float) and 1e4 <= abs(value) < 1e15 else _short(value)
+
+
+def _short(value: Any) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intervention:
+    """A proposed change, or an abstention with its reason. Everything is in the user's names and units."""
+
+    policy: Policy
+    changes: dict[Any, Any]
+    """For each changed feature, the most valuable first: its shift, or its new value if it is fixed or is a
+    category. Empty for an abstention."""
+    gain: Gain
+    """Of exactly these changes."""
+    alpha: float
+    before: dict[Any, Any] = field(default_factory=dict)
+    """For a personal change, the changed features' values as they are."""
+    after: dict[Any, Any] = field(default_factory=dict)
+    """For a personal change, their values as proposed."""
+    cost: float = 0.0
+    """By ``Constraints.costs``, averaged over rows, before ``cost_weight``."""
+    cost_weight: float = 1.0
+    outside_data: list[Any] = field(default_factory=list)
+    """The features that the change takes beyond the range of the training data."""
+    notes: list[str] = field(default_factory=list)
+    reason: str | None = None
+    """Why there is no change to propose."""
+    closest: "Intervention | None" = None
+    """For an abstention, the change that came closest to being proposed."""
+    _columns: Columns = field(repr=False, compare=False)
+
+    @property
+    def abstained(self) -> bool:
+        return not self.changes
+
+    @property
+    def features(self) -> list[Any]:
+        """Names, or column numbers for arrays."""
+        return list(self.changes)
+
+    def _sets(self, feature: Any) -> bool:
+        return self.policy == "fix" or self._columns.names.index(feature) in self._columns.levels
+
+    def _applied(self, feature: Any, values: Any) -> Any:
+        if self._sets(feature):
+            return np.full(len(values), self.changes[feature])
+        values = np.asarray(values, dtype=float)
+        shifted = values + self.changes[feature]
+        if feature not in self.after:
+            return shifted
+        return np.where(values == self.before[feature], self.after[feature], shifted)  # free of rounding
+
+    def apply(self, X: Any) -> Any:
+        """A copy of one row or a table, of the same kind, with the changes made."""
+        table, names = as_table(X), self._columns.names
+        if is_frame(table):
+            return _like(X, self._apply_to_frame(table))
+        if table.shape[1] != len(names):
+            raise InputError(f"got rows of {table.shape[1]} features, and the model has {len(names)}.")
+        table = table.astype(object if self._columns.levels else float)
+        for feature in self.changes:
+            j = names.index(feature)
+            table[:, j] = self._applied(feature, table[:, j])
+        return table[0] if is_one_row(X) else table
+
+    def _apply_to_frame(self, table: "pd.DataFrame") -> "pd.DataFrame":
+        import pandas as pd
+
+        names = dict(zip(self._columns.names, self._columns.named_after(table).names, strict=True))
+        table = table.copy()
+        for feature in self.changes:
+            if names[feature] not in table.columns:
+                raise InputError(f"the rows lack the column {feature!r}, which is to be changed. Add it.")
+            old = table[names[feature]]
+            new = pd.Series(self._applied(feature, old), index=table.index)
+            if isinstance(old.dtype, pd.CategoricalDtype):
+                added = pd.Index(new.unique()).difference(old.cat.categories)
+                new = new.astype(old.cat.add_categories(added).dtype)
+            elif old.dtype.kind in "iu" and new.dtype.kind == "f" and (new == new.round()).all():
+                new = new.astype("int64")
+            table[names[feature]] = new
+        return table
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each change: ``feature``, ``before``, ``after``, ``shift`` and ``outside_data``."""
+        import pandas as pd
+
+        rows = [
+            (
+                feature,
+                self.before.get(feature, np.nan),
+                change if self._sets(feature) else self.after.get(feature, np.nan),
+                np.nan if self._sets(feature) else change,
+                feature in self.outside_data,
+            )
+            for feature, change in self.changes.items()
+        ]
+        return pd.DataFrame(rows, columns=["feature", "before", "after", "shift", "outside_data"])
+
+    def _phrases(self) -> list[str]:
+        phrases = []
+        for feature, change in self.changes.items():
+            if feature in self.after:
+                action = f"from {_shown(self.before[feature])} to {_shown(self.after[feature])}"
+            elif self._sets(feature):
+                action = f"set to {_shown(change)}"
+            else:
+                action = f"{'up' if change > 0 else 'down'} by {_shown(abs(change))}"
+            phrases.append(f"{label(feature)} {action}")
+        return phrases
+
+    def _outlook(self) -> str:
+        cost = f", at a cost of {_shown(self.cost)}" if self.cost else ""
+        sure = f"at least {_shown(self.gain.bound)}, with {100 * (1 - self.alpha):g}% confidence"
+        return f"gain {_shown(self.gain.mean)} ({sure}){cost}."
+
+    def __str__(self) -> str:
+        if self.abstained:
+            lines = [f"No change. {self.reason}"]
+            if self.closest:
+                lines.append(
+                    f"Closest: {', '.join(self.closest._phrases())}; expected {self.closest._outlook()}"
+                )
+        else:
+            heading = "Change this row:" if self.policy == "personal" else "Change every row:"
+            lines = [heading, *(f"  {phrase}" for phrase in self._phrases()), f"Expected {self._outlook()}"]
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+
+def _like(original: Any, table: "pd.DataFrame") -> Any:
+    if not is_record(original):
+        return table
+    row = {name: column.iloc[0] for name, column in table.items()}
+    return row if isinstance(original, Mapping) else type(original)(row, name=original.name)

@@ -1,0 +1,111 @@
+"""One whole search: explore a rough surface in several ways, then finish the best finds on the true one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optint_core.arrays import Floats, Ints
+from optint_core.beliefs.base import Belief
+from optint_core.gains import Goal
+from optint_core.progress import Progress
+from optint_core.search.ascent import polish, settle
+from optint_core.search.moves import additions, grid, neighbours, removals, restarts
+from optint_core.search.objective import Objective
+from optint_core.search.space import Space
+from optint_core.search.sparse_shift import continuation, sparse_shift
+from optint_core.search.trials import Trials
+
+_STARTS = 4
+_FINALISTS = 3
+_ROUNDS = 6
+_NEGLIGIBLE = 1e-3
+"""Features that together add less than this share of the bound are not worth the user's trouble."""
+
+
+@dataclass(frozen=True)
+class Found:
+    best: Trials
+    """The best change of each owner for whom any change is feasible."""
+    worth: Floats
+    """How much the score of ``best`` falls without each feature."""
+    closest: Trials
+    """The sizeable change that is likeliest to help, for explaining an abstention."""
+
+
+def explore(belief: Belief, space: Space, goal: Goal, progress: Progress) -> Found:
+    rough = Objective(belief.surface(space.policy, space.rows, space.unit, rough=True), space, goal)
+    moves = grid(space)
+    progress("Searching", 0, 4)
+    guesses = rough.scored(additions(space, Trials.unchanged(space.owners, space.features), moves))
+    pool = settle(rough, guesses.best(_STARTS, signs=True))
+    if space.max_features > 1:
+        scattered = rough.scored(restarts(space))
+        guesses = guesses + scattered[~np.isin(scattered.owner, guesses.owner)]
+        starts = scattered.best(_STARTS if space.max_features <= 3 else 1, signs=True)
+        if space.policy != "fix":
+            smooth = [
+                Objective(surface, space, goal) for surface in belief.smoothed(space.policy, space.rows)
+            ]
+            starts += sparse_shift(rough, continuation([*smooth, rough]))
+        progress("Searching", 1, 4)
+        if space.policy == "fix" or space.max_features <= 3 or space.choices:
+            pool = _stepwise(rough, pool, moves)
+        pool += settle(rough, starts)
+    progress("Searching", 2, 4)
+    if space.max_features > 1 or space.limits.integer.any():
+        pool = _swap(rough, pool, moves)
+    progress("Searching", 3, 4)
+
+    fine = Objective(belief.surface(space.policy, space.rows, space.unit, rough=False), space, goal)
+    finalists = polish(rough, pool.best()) + pool
+    finalists = finalists.best(_FINALISTS if space.max_features <= 3 or space.policy != "personal" else 1)
+    best, worth = _trim(fine, settle(fine, finalists, steps=40, tolerance=1e-6).best())
+    progress("Searching", 4, 4)
+    return Found(best, worth, guesses.best())
+
+
+def _improved(before: Trials, after: Trials) -> Trials:
+    """Of each owner's best, before and after, those that rose by enough to be worth another round."""
+    return after[after.score > before.score + _NEGLIGIBLE * np.abs(before.score) / 2]
+
+
+def _stepwise(objective: Objective, pool: Trials, moves: tuple[Ints, Floats]) -> Trials:
+    """The paper's forward selection: add the feature that helps most, refit all values, and repeat."""
+    growing = pool.best()
+    for _ in range(objective.space.max_features - 1):
+        trials = objective.scored(additions(objective.space, growing, moves))
+        before, pool = pool.best(), pool + settle(objective, trials.best(_STARTS))
+        if not len(growing := _improved(before, pool.best())):
+            break
+    return pool
+
+
+def _swap(objective: Objective, pool: Trials, moves: tuple[Ints, Floats]) -> Trials:
+    """Local search around each owner's best, until no neighbour is better."""
+    leaders = pool.best()
+    for _ in range(_ROUNDS):
+        trials = objective.scored(neighbours(objective, leaders, moves))
+        before, pool = pool.best(), pool + settle(objective, trials.best(_STARTS, signs=True))
+        if not len(leaders := _improved(before, pool.best())):
+            break
+    return pool
+
+
+def _trim(objective: Objective, best: Trials) -> tuple[Trials, Floats]:
+    """Drop the least useful features while they are negligible together, and rate those that stay."""
+    space = objective.space
+    if space.policy != "fix":
+        best.mask &= best.values != 0
+    base, feature, fewer = removals(best)
+    worth = np.zeros_like(best.values)
+    worth[base, feature] = best.score[base] - objective.scored(fewer).score.clip(0)
+
+    allowance = _NEGLIGIBLE * best.score
+    base, feature = np.nonzero(best.mask & (worth < allowance[:, None]) & (best.score > 0)[:, None])
+    rank = np.argsort(np.argsort(worth, 1, kind="stable"), 1)
+    mask = best.mask[base] & (rank[base] > rank[base, feature][:, None])
+    trimmed = objective.scored(Trials.of(best.owner[base], best.values[base], mask))
+    enough = (trimmed.score >= (best.score - allowance)[base]) & space.feasible(trimmed)
+    options = best + trimmed[enough]
+    fewest = Trials(options.owner, options.values, options.mask, -options.mask.sum(1).astype(float))
+    return fewest.best(), worth
