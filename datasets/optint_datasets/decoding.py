@@ -120,8 +120,9 @@ def _code_page(data: bytes) -> str:
     # Detectors often take a few Western accents for Central European ones, so they get only the rest.
     first = re.search(rb"[\x80-\xff]", data)
     start = data.rfind(b"\n", 0, first.start()) + 1 if first else 0
-    lines = data[start : start + 16 * _SAMPLE].splitlines()
-    sample = b"\n".join([line for line in lines[:-1] or lines if not line.isascii()][:500])
+    end = data.find(b"\n", start + 16 * _SAMPLE)
+    lines = data[start : end if end > 0 else None].splitlines()
+    sample = b"\n".join([line for line in lines if not line.isascii()][:500])
     western = sample.decode("cp1252", "replace")
     accents = sum(not character.isascii() for character in western)
     if "\ufffd" not in western and len(_NOT_WESTERN.findall(western)) * 20 <= accents:
