@@ -38,7 +38,7 @@ class Change:
     """One proposed change to one feature. Fields that the policy does not give are None.
 
     ``personal`` gives ``before`` and ``after``, and ``shift`` for numbers. ``shift`` gives ``shift`` alone,
-    or ``after`` alone for a category. ``fix`` gives ``after`` alone.
+    and never changes a category. ``fix`` gives ``after`` alone. Numbers are floats.
     """
 
     feature: str

@@ -112,11 +112,14 @@ def build_domain(cls: Any) -> Domain:
         raise PluginError(f"{name} lacks methods. Add {', '.join(sorted(cls.__abstractmethods__))}.")
     try:
         with redirect_stdout(sys.stderr):
-            return cls()
+            domain = cls()
     except (Exception, SystemExit) as error:
         raise PluginError(
             f"{name}() failed ({type(error).__name__}: {error}). Let it be built with no arguments."
         ) from error
+    if domain.policy not in ("personal", "shift", "fix"):
+        raise PluginError(f'{name}.policy is {domain.policy!r}. Set it to "personal", "shift" or "fix".')
+    return domain
 
 
 def load_domain(plugin: Plugin) -> Domain:
@@ -124,3 +127,20 @@ def load_domain(plugin: Plugin) -> Domain:
     if plugin.clash:
         raise PluginError(plugin.clash)
     return build_domain(import_target(plugin.target))
+
+
+def own_commands(domain: Domain) -> Any:
+    """Import a domain's own ``typer.Typer``, or return None if it has none."""
+    if domain.commands is None:
+        if not domain.standard_commands:
+            raise PluginError("it has no commands at all. Set `commands`, or leave `standard_commands` True.")
+        return None
+    app = import_target(domain.commands)
+    if not hasattr(app, "registered_commands"):
+        raise PluginError(f"{domain.commands} is not a typer.Typer. Point `commands` at one.")
+    return app
+
+
+def load_whole(plugin: Plugin) -> None:
+    """Import all that a plugin's help needs."""
+    own_commands(load_domain(plugin))

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from optint_cli import plugins
 from optint_cli.failures import reporting_failures
 from optint_cli.output import printable, say
-from optint_core.registry import Plugin, PluginError, import_target, installed_plugins, load_domain, summary
+from optint_core.registry import Plugin, PluginError, installed_plugins, load_domain, own_commands, summary
 
 
 def _group(app: typer.Typer) -> TyperGroup:
@@ -16,12 +17,14 @@ def _group(app: typer.Typer) -> TyperGroup:
     return typer.main.get_group(app)
 
 
-def _plugin_group(plugin: Plugin) -> TyperGroup:
+def plugin_group(plugin: Plugin) -> TyperGroup:
+    """Import a plugin and build its commands."""
     domain = load_domain(plugin)
-    own = import_target(domain.commands) if domain.commands else typer.Typer()
-    if not isinstance(own, typer.Typer):
-        raise PluginError(f"{domain.commands} is not a typer.Typer. Point `commands` at one.")
-    group = _group(own)
+    own = own_commands(domain) or typer.Typer()
+    try:
+        group = _group(own)
+    except Exception as error:
+        raise PluginError(f"typer cannot build {domain.commands} ({error}). Mend its parameters.") from error
     if domain.standard_commands:
         from optint_cli.standard import standard_commands
 
@@ -29,7 +32,6 @@ def _plugin_group(plugin: Plugin) -> TyperGroup:
             group.commands.setdefault(name, command)
     group.name = plugin.name
     group.help = group.help or type(domain).__doc__
-    group.no_args_is_help = False
     return group
 
 
@@ -48,18 +50,17 @@ class _Root(TyperGroup):
         return command
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
-        name, *rest = args
-        if name not in self.plugins:
-            resolved = super().resolve_command(ctx, args)
-            return (*resolved[:2], rest or ([] if ctx.resilient_parsing else ["--help"]))
-        plugin = self.plugins[name]
-        try:
-            group = _plugin_group(plugin)
-        except PluginError as error:
-            if ctx.resilient_parsing:  # completing a line
-                return name, self.commands[name], rest
-            raise PluginError(f'the plugin "{name}" ({plugin.package}) cannot be used: {error}') from error
-        return name, group, rest or ([] if ctx.resilient_parsing else ["--help"])
+        name, command, rest = super().resolve_command(ctx, args)
+        if name in self.plugins:
+            plugin = self.plugins[name]
+            try:
+                command = plugin_group(plugin)
+            except PluginError as error:
+                if not ctx.resilient_parsing:  # which is set while the shell completes a line
+                    raise PluginError(
+                        f'the plugin "{name}" ({plugin.package}) cannot be used: {error}'
+                    ) from error
+        return name, command, rest if rest or ctx.resilient_parsing else ["--help"]
 
     def invoke(self, ctx: Any) -> None:
         # typer would take a truncated file's EOFError for Ctrl-D, so errors are caught before it sees them.
@@ -91,6 +92,7 @@ def _root() -> typer.Typer:
         if context.invoked_subcommand is None:
             say(context.get_help())
 
+    app.add_typer(plugins.app, name="plugins")
     return app
 
 

@@ -24,6 +24,8 @@ _FIXES = {
 
 def _explain(error: BaseException) -> tuple[int, str | None]:
     """Return the exit status for an error, and its message if it needs one."""
+    if isinstance(error, typer.Abort) and isinstance(error.__cause__, EOFError):
+        error = error.__cause__
     if isinstance(error, KeyboardInterrupt | typer.Abort):
         return INTERRUPTED, None
     if isinstance(error, BrokenPipeError):

@@ -71,7 +71,7 @@ class StructuralModel:
     def sample(
         self, n: int, *, do: Mapping[str, float] | None = None, seed: int = 0
     ) -> tuple[pd.DataFrame, pd.Series]:
-        """Draw ``n`` rows of features and outcome. ``do`` holds features at values; their descendants follow."""
+        """Draw ``n`` rows of features and outcome. ``do`` holds features at values; descendants follow."""
         uniform = np.random.default_rng(seed).uniform(-1, 1, (n, len(self._names)))
         rows = pd.DataFrame(
             self._propagate(np.sqrt(3) * uniform * self._noise, do or {}), columns=self._names

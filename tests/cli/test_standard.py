@@ -1,0 +1,120 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from optint_cli import run
+from optint_core import load_model, save_model
+
+STORED = Path(__file__).parent / "garden_v1.optint"
+PERSONAL = "Garden.policy = 'personal'"
+
+
+@pytest.fixture
+def new_beds(tmp_path):
+    (tmp_path / "new.csv").write_text("sun,water,soil\n2,4,loam\n2,5,clay\n")
+    return tmp_path / "new.csv"
+
+
+def test_a_shift_finds_the_true_gain(install, beds):
+    install()
+    (plan,) = run("garden", "suggest", beds, "--json").json()["plans"]
+    assert plan["changes"] == {"water": pytest.approx(1.5)}
+    assert plan["gain"]["mean"] == pytest.approx(2 * 1.5, abs=0.2)
+    assert plan["messages"] == ["water: from None to None by 1.5."]
+
+
+def test_fixing_can_minimise_with_one_feature(install, beds):
+    install(
+        extra="""
+        from optint_core import Constraints
+        Garden.policy, Garden.minimize = "fix", True
+        Garden.constraints = lambda self, data: Constraints(bounds={"water": (1, 9)})
+        """
+    )
+    text = run("garden", "suggest", beds, "--max-features", 1, "--alpha", 0.1).stdout
+    assert text.startswith("1. water: from None to 1.0 by None.\nExpected crop: ")
+    assert "lower on average" in text
+    assert "90% confidence" in text
+
+
+def test_a_saved_model_advises_new_cases_as_a_fresh_fit_does(install, beds, new_beds):
+    install(extra=PERSONAL)
+    fitted = run("garden", "fit", beds, "--json").json()
+    assert (fitted["model"], fitted["n_rows"]) == ("garden.optint", 30)
+    assert fitted["held_out_r2"] > 0.98
+    answer = run("garden", "suggest", new_beds, "--model", "garden.optint", "--json").json()
+    assert answer == run("garden", "suggest", beds, "--rows", new_beds, "--json").json()
+    assert [plan["gain"]["mean"] for plan in answer["plans"]] == pytest.approx([3, 6], abs=0.2)
+    assert answer["plans"][0]["messages"] == ["water: from 4.0 to 5.5 by 1.5."]
+
+
+def test_a_model_file_of_version_1_still_opens_and_the_best_case_comes_first(install, new_beds):
+    install(extra=PERSONAL)
+    text = run("garden", "suggest", new_beds, "--model", STORED, "--top", 1).stdout
+    assert text.startswith("row 2\n")
+    assert "from clay to loam" in text
+    assert "Shown: 1 of 2 cases; 2 have advice." in text
+
+
+def test_a_shipped_model_serves_data_with_no_outcome(install, new_beds):
+    install(
+        extra=f"import optint_core; Garden.model = lambda self: optint_core.load_model({str(STORED)!r}).model"
+    )
+    pd.read_csv(new_beds)[["water", "sun", "soil"]].to_csv(new_beds, index=False)
+    (plan,) = run("garden", "suggest", new_beds, "--json").json()["plans"]
+    assert plan["gain"]["mean"] == pytest.approx(3, abs=0.2)
+
+
+def test_noise_gets_no_change_and_exit_0(install, beds):
+    install()
+    pd.read_csv(beds).assign(crop=np.random.default_rng(1).normal(size=30)).to_csv(beds, index=False)
+    result = run("garden", "suggest", beds)
+    assert (result.exit_code, result.stdout.splitlines()[0]) == (0, "No change can be recommended.")
+
+
+def test_notes_and_a_plugins_chatter_stay_off_standard_output(install):
+    install(
+        extra="""
+        print("importing")
+        def read(self, path, sound=Garden.read):
+            print("reading")
+            data = sound(self, path)
+            return Observations(data.features, data.outcome, ["left out 2 rows."])
+        Garden.read = read
+        """
+    )
+    result = run("garden", "suggest", "--demo", "--json")
+    assert result.json()["notes"] == ["left out 2 rows."]
+    assert result.stderr == "importing\nreading\nNote: left out 2 rows.\n"
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        ("suggest", "or try --demo"),
+        ("suggest beds.csv --demo", "not both"),
+        ("suggest absent.csv", "Check the path"),
+        ("suggest new.csv", "--rows new.csv"),
+        ("suggest beds.csv --rows narrow.csv", "narrow.csv lacks sun, soil"),
+        ("suggest gap.csv", '"sun" is missing or infinite in gap.csv, at row 2'),
+        ("suggest new.csv --model beds.csv", "beds.csv"),
+        ("suggest new.csv --model other.optint", 'not a model of the plugin "garden"'),
+        ("suggest new.csv --model newer.optint", "Upgrade optint"),
+        ("fit new.csv", "no outcome"),
+        ("fit narrow.csv", "too few rows"),
+        ("fit beds.csv -o beds.csv", "is your data"),
+        ("fit --demo -o absent/model.optint", "folder does not exist"),
+    ],
+)
+def test_bad_input_gets_one_line(install, beds, new_beds, args, message):
+    install()
+    Path("narrow.csv").write_text("water,crop\n1,2\n")
+    Path("gap.csv").write_text("water,sun\n1,2\n3,\n")
+    saved = load_model(STORED)
+    save_model("other.optint", saved.model, metadata=saved.metadata | {"plugin": "other"})
+    save_model("newer.optint", saved.model, metadata=saved.metadata | {"version": 2})
+    result = run("garden", *args.split())
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert message in result.stderr
