@@ -2,4 +2,8 @@
 
 import typer
 
+from optint_writing.commands.headline import headline, train_headlines
+
 app = typer.Typer()
+app.command()(headline)
+app.command("train-headlines")(train_headlines)

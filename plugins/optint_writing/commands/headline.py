@@ -1,0 +1,195 @@
+"""``optint write headline`` and ``optint write train-headlines``."""
+
+import os
+import re
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from optint_cli import AlphaOption, DemoOption, JsonOption, SeedOption, print_json, progress_bar, say, warn
+from optint_core import InputError
+
+if TYPE_CHECKING:
+    from optint_writing.headlines import HeadlineModel, Variant
+    from optint_writing.headlines.ranking import Entry
+
+_MOST_HEADLINES = 10_000
+_MOST_BYTES = 5_000_000
+_FILE_NAME = re.compile(r"\S+\.(?:txt|csv|tsv|md)", re.IGNORECASE)
+_DEMO = [
+    "New report examines the effects of sleep on school performance",
+    "This is what happens to kids when they don't get enough sleep",
+    "How does sleep affect performance at school?",
+]
+
+EncodingOption = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="The file's encoding, such as cp1252.")
+]
+
+
+def headline(
+    headlines: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="HEADLINE...",
+            help="Headlines in quotes, your current one first; or a file (- for stdin), one a line.",
+            show_default=False,
+        ),
+    ] = None,
+    model_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--model", metavar="FILE", help="A model from `train-headlines`, in place of Upworthy's."
+        ),
+    ] = None,
+    encoding: EncodingOption = None,
+    alpha: AlphaOption = 0.05,
+    demo: DemoOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Rank headlines by expected clicks, or reword a single one."""
+    if demo == bool(headlines):
+        raise InputError(
+            'give headlines, each in quotes: optint write headline "A" "B". Or try --demo alone.'
+        )
+    texts = _read_headlines(headlines, encoding) if headlines else _DEMO
+
+    from optint_writing.headlines import HeadlineModel
+    from optint_writing.headlines.ranking import rank
+    from optint_writing.headlines.variants import surely_better, variants
+
+    model = HeadlineModel.load(model_file)
+    entries = rank(texts, model, alpha)
+    tried = variants(texts[0], model=model, alpha=alpha) if len(texts) == 1 else []
+    better = surely_better(tried)
+    if as_json:
+        called = bool(better) or any(entry.gain.verdict in ("better", "worse") for entry in entries)
+        about = {"source": model.source, "outcome": model.outcome, "alpha": alpha}
+        print_json({"abstained": not called, "headlines": entries, "variants": better, **about})
+        return
+    if len(texts) > 1:
+        _show_ranking(entries, model, alpha)
+    else:
+        _show_variants(entries[0], better, len(tried), model, alpha)
+    say(f"\n{model.source}", dim=True)
+
+
+def train_headlines(
+    tests: Annotated[
+        Path,
+        typer.Argument(metavar="TESTS", help="A table with the columns test, headline, impressions, clicks."),
+    ],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="Where to write the model.")
+    ] = Path("headlines.optint"),
+    from_upworthy: Annotated[
+        bool,
+        typer.Option(
+            "--from-upworthy", help="Start from the shipped model. Best with few tests, in English."
+        ),
+    ] = False,
+    outcome: Annotated[
+        str | None,
+        typer.Option("--outcome", metavar="COLUMN", help="What to count, such as opens. Default: clicks."),
+    ] = None,
+    impressions: Annotated[
+        str | None, typer.Option("--impressions", metavar="COLUMN", help="How many people saw each headline.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option("--sheet", metavar="NAME", help="The workbook's sheet.")
+    ] = None,
+    encoding: EncodingOption = None,
+    decimal: Annotated[
+        str | None, typer.Option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".')
+    ] = None,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Learn from your own headline or subject-line tests."""
+    from optint_datasets import read_table
+    from optint_writing.headlines import HeadlineModel, experiments
+    from optint_writing.headlines.training import train
+    from optint_writing.headlines.wording import describe_training
+
+    if output.exists() and tests.exists() and output.samefile(tests):
+        raise InputError(f"the model would overwrite your tests in {tests}. Give -o another file.")
+    labels = [*experiments.TEST_COLUMNS, *experiments.HEADLINE_COLUMNS, *experiments.IMAGE_COLUMNS]
+    table = read_table(tests, text=labels, sheet=sheet, encoding=encoding, decimal=decimal)
+    for note in table.notes:
+        warn(note, label="Note")
+    data, columns = experiments.from_table(table, outcome=outcome, impressions=impressions)
+    counted, shipped = columns["outcome"].lower(), HeadlineModel.load()
+    with progress_bar() as progress:
+        start = shipped if from_upworthy else None
+        source = f"Learned from the {counted} in {data.n_tests:,} tests in {tests.name}."
+        model, report = train(
+            data, shipped._vectors, source=source, outcome=counted, start=start, seed=seed, progress=progress
+        )
+    model._save(output, held_out=asdict(report))
+    if as_json:
+        print_json({"model": output, "abstained": bool(model.refusal), "columns": columns, **asdict(report)})
+        return
+    say("Columns: " + ", ".join(columns.values()), dim=True)
+    for line in describe_training(report, counted):
+        say(line)
+    say(f'\nSaved {output}. Use it with: optint write headline --model {output} "A" "B"')
+
+
+def _read_headlines(arguments: list[str], encoding: str | None) -> list[str]:
+    from optint_datasets import decode_text
+
+    name = arguments[0]
+    if len(arguments) > 1 or not (name == "-" or _FILE_NAME.fullmatch(name) or os.path.exists(name)):
+        return [" ".join(argument.split()) for argument in arguments]
+    if name == "-":
+        name, data = "standard input", sys.stdin.buffer.read(_MOST_BYTES + 1)
+    else:
+        with open(name, "rb") as file:
+            data = file.read(_MOST_BYTES + 1)
+    if len(data) > _MOST_BYTES:
+        raise InputError(f"{name} is over {_MOST_BYTES // 10**6} MB. Give a file with one headline a line.")
+    decoded = decode_text(data, name=name, encoding=encoding)
+    if decoded.guessed:
+        warn(f"{name} was read as {decoded.encoding}. If letters look wrong, give --encoding.", label="Note")
+    lines = [" ".join(line.split()) for line in decoded.text.splitlines() if line.strip()]
+    if len(lines) > _MOST_HEADLINES:
+        raise InputError(
+            f"{name} has {len(lines):,} lines. Give at most {_MOST_HEADLINES:,} headlines at a time."
+        )
+    return lines or [""]
+
+
+def _show_ranking(entries: list["Entry"], model: "HeadlineModel", alpha: float) -> None:
+    from optint_writing.headlines.wording import describe, describe_words
+
+    for place, entry in enumerate(entries, start=1):
+        label = "-  " if entry.reason else f"{place}. "
+        say(("\n" if place > 1 else "") + label + (entry.headline or '""'), bold=True)
+        if entry.reason:
+            lines = [f"Cannot tell: {entry.reason}."]
+        elif entry.position == 1:
+            lines = ["Your first headline: the others are measured against it."]
+        else:
+            lines = describe(entry.gain, model.outcome, alpha) + describe_words(entry.words)
+        for line in lines:
+            say(" " * len(label) + line)
+
+
+def _show_variants(
+    entry: "Entry", better: list["Variant"], tried: int, model: "HeadlineModel", alpha: float
+) -> None:
+    from optint_writing.headlines.wording import describe
+
+    if entry.reason:
+        say(f"Cannot tell: {re.sub('^it ', 'the headline ', entry.reason)}.")
+    elif not better:
+        found = f"of the small edits that keep its meaning ({tried} tried), none is surely better"
+        say(f"No change to recommend: {found if tried else 'no small edit that keeps its meaning applies'}.")
+        say('Different wordings matter more. Write one or two and compare: optint write headline "A" "B"')
+    for place, variant in enumerate(better, start=1):
+        say(("\n" if place > 1 else "") + f"{place}. {variant.headline}", bold=True)
+        for line in [*describe(variant.gain, model.outcome, alpha), f"Edit: {'; '.join(variant.reasons)}."]:
+            say(f"   {line}")

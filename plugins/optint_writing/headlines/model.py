@@ -1,0 +1,230 @@
+"""The headline model, its file, and the comparison of two headlines."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from statistics import NormalDist
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optint_core import Gain, InputError, LinearPosterior, load_model, row_gains, save_model
+from optint_writing.headlines.features import Tokens, discount, distances, encode
+from optint_writing.headlines.text import tokens
+from optint_writing.headlines.vectors import WordVectors
+from optint_writing.headlines.vocabulary import Vocabulary
+
+SHIPPED = Path(__file__).parent / "data" / "upworthy.optint"
+UPWORTHY = "Learned from the clicks of Upworthy's readers, 2013 to 2015. Yours may differ."
+
+_KIND, _VERSION = "headlines", 1
+_BATCH = 2000
+
+Verdict = Literal["better", "worse", "too close to call", "cannot tell"]
+
+
+@dataclass(frozen=True)
+class Comparison(Gain):
+    """The gain of one headline over another, in log click rate: ``expm1(mean)`` is the relative change.
+
+    ``mean``, ``std`` and ``bound`` describe the average over stories that are reworded in this way.
+    """
+
+    one_story: Gain
+    """The gain for a single story, which also depends on all that the model cannot see in the words."""
+    verdict: Verdict
+    reason: str | None
+    """Why the model cannot tell, if so. The mean is then zero and the bound negative."""
+
+    def to_dict(self) -> dict[str, float]:
+        """The three numbers of any gain."""
+        return Gain(self.mean, self.std, self.bound).to_dict()
+
+    @property
+    def chance(self) -> float:
+        """The probability that the new headline is the better one for a single story."""
+        return NormalDist().cdf(self.mean / self.one_story.std) if self.one_story.std else 0.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HeadlineModel:
+    """What a set of randomised tests taught about wording. Get one from `load`."""
+
+    _posterior: LinearPosterior
+    _vectors: WordVectors
+    _vocabulary: Vocabulary
+    _spread: float
+    """The variance of true log click rates among the headlines of a test."""
+    _unseen: float
+    """What a single story adds to the variance of a gain, for each word or pair that differs."""
+    _damping: float
+    """The exponent of the discount on small edits; zero for none."""
+    source: str
+    """A sentence that says whose clicks these were."""
+    outcome: str = "clicks"
+    refusal: str | None = None
+    """Why this model answers "cannot tell" to everything, if it does."""
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str] | None = None) -> "HeadlineModel":
+        """Open a file from ``optint write train-headlines``, or the model that ships with optint."""
+        if path is None:
+            return _shipped()
+        saved = load_model(path)
+        about, arrays = saved.metadata, saved.arrays
+        if about.get("kind") != _KIND:
+            raise InputError(f"{path} is not a headline model. Make one with `optint write train-headlines`.")
+        if about.get("version") != _VERSION:
+            raise InputError(f"{path} is a headline model from a later release. Upgrade optint to open it.")
+        try:
+            pieces, seen, common = (_unpack(arrays[name]) for name in ("pieces", "seen", "common"))
+            vectors = WordVectors(pieces, arrays["vectors"], float(about["vector_scale"]))
+            if not isinstance(saved.model, LinearPosterior):
+                raise ValueError("it holds no linear model")
+            if len(vectors.table) != len(pieces) or len(saved.model.coef) <= vectors.size:
+                raise ValueError("its parts do not fit together")
+            vocabulary = Vocabulary(frozenset(seen), frozenset(common), int(about["most_tokens"]))
+            spread, unseen, damping = (float(about[name]) for name in ("spread", "unseen", "damping"))
+            wording = about["source"], about["outcome"], about["refusal"]
+        except (LookupError, TypeError, ValueError) as error:
+            raise InputError(f"{path} is damaged ({error}). Train the model again.") from error
+        return cls(saved.model, vectors, vocabulary, spread, unseen, damping, *wording)
+
+    def _save(self, path: str | os.PathLike[str], **notes: Any) -> None:
+        metadata = {
+            "kind": _KIND,
+            "version": _VERSION,
+            "source": self.source,
+            "outcome": self.outcome,
+            "refusal": self.refusal,
+            "spread": self._spread,
+            "unseen": self._unseen,
+            "damping": self._damping,
+            "vector_scale": self._vectors.scale,
+            "most_tokens": self._vocabulary.most_tokens,
+        }
+        arrays = {
+            "vectors": self._vectors.table,
+            "pieces": _pack(self._vectors.pieces),
+            "seen": _pack(sorted(self._vocabulary.seen)),
+            "common": _pack(sorted(self._vocabulary.common)),
+        }
+        save_model(path, self._posterior, metadata=metadata | notes, arrays=arrays)
+
+    @property
+    def _slots(self) -> int:
+        return len(self._posterior.coef) - self._vectors.size
+
+    def _doubt(self, headline: Tokens, name: str) -> str | None:
+        doubt = self._vocabulary.doubt(headline, self._vectors)
+        return f"{name} {doubt}" if doubt else self.refusal
+
+    def _compare(self, old: Sequence[Tokens], new: Sequence[Tokens], alpha: float) -> list[Comparison]:
+        reasons = [
+            self._doubt(a, "the first headline") or self._doubt(b, "the second headline")
+            for a, b in zip(old, new, strict=True)
+        ]
+        before, after = (
+            encode(
+                [() if why else one for one, why in zip(side, reasons, strict=True)],
+                self._vectors,
+                self._slots,
+            )
+            for side in (old, new)
+        )
+        differing, shares = distances(before, after, self._vectors.size)
+        kept = discount(shares, self._damping)[:, None]
+        gains = row_gains(self._posterior, (before * kept).tocsr(), (after * kept).tocsr(), alpha=alpha)
+        unseen = self._unseen * differing
+        z = NormalDist().inv_cdf(alpha)
+        # Any two headlines for one story, about which nothing is known.
+        unknown_std = (2 * self._spread) ** 0.5
+        unknown = Gain(0.0, unknown_std, z * unknown_std)
+        comparisons = []
+        for gain, extra, reason in zip(gains, unseen.tolist(), reasons, strict=True):
+            if reason:
+                comparisons.append(
+                    Comparison(0.0, unknown.std, unknown.bound, unknown, "cannot tell", reason)
+                )
+                continue
+            std = (gain.std**2 + extra) ** 0.5
+            one_story = Gain(gain.mean, std, gain.mean + z * std)
+            comparisons.append(Comparison(gain.mean, gain.std, gain.bound, one_story, _verdict(gain), None))
+        return comparisons
+
+
+@overload
+def compare_headlines(  # type: ignore[overload-overlap]
+    a: str, b: str, *, model: HeadlineModel | None = None, alpha: float = 0.05
+) -> Comparison: ...
+@overload
+def compare_headlines(
+    a: Iterable[str], b: Iterable[str], *, model: HeadlineModel | None = None, alpha: float = 0.05
+) -> list[Comparison]: ...
+def compare_headlines(
+    a: str | Iterable[str], b: str | Iterable[str], *, model: HeadlineModel | None = None, alpha: float = 0.05
+) -> Comparison | list[Comparison]:
+    """The gain of headline ``b`` over headline ``a``, in log click rate.
+
+    Lists are compared pair by pair and give a list; a single headline is compared with each of a list.
+    The default model learned from the clicks of Upworthy's readers, 2013 to 2015.
+    """
+    if model is not None and not isinstance(model, HeadlineModel):
+        raise InputError(f"model must be a HeadlineModel, not {model!r}. Open it with HeadlineModel.load.")
+    model = model or _shipped()
+    old, new = _tokenised("a", a), _tokenised("b", b)
+    if isinstance(a, str):
+        old *= len(new)
+    elif isinstance(b, str):
+        new *= len(old)
+    if len(old) != len(new):
+        raise InputError(
+            f"a has {len(old)} headlines and b has {len(new)}. Give as many of each, or just one."
+        )
+    comparisons = [
+        comparison
+        for start in range(0, len(old), _BATCH)
+        for comparison in model._compare(old[start : start + _BATCH], new[start : start + _BATCH], alpha)
+    ]
+    return comparisons[0] if isinstance(a, str) and isinstance(b, str) else comparisons
+
+
+def cannot_tell(
+    headline: str, *, model: HeadlineModel | None = None, name: str = "the headline"
+) -> str | None:
+    """Why the model cannot judge this headline, or None if it can."""
+    return (model or _shipped())._doubt(tokens(headline), name)
+
+
+@cache
+def _shipped() -> HeadlineModel:
+    return HeadlineModel.load(SHIPPED)
+
+
+def _verdict(gain: Gain) -> Verdict:
+    margin = gain.mean - gain.bound
+    if abs(gain.mean) <= margin:
+        return "too close to call"
+    return "better" if gain.mean > 0 else "worse"
+
+
+def _tokenised(name: str, headlines: str | Iterable[str]) -> list[Tokens]:
+    many = isinstance(headlines, Iterable) and not isinstance(headlines, str | bytes)
+    texts = list(headlines) if many else [headlines]
+    for position, text in enumerate(texts):
+        if not isinstance(text, str):
+            raise InputError(
+                f"headlines must be text, but {name}{f'[{position}]' if many else ''} is {text!r}."
+            )
+    return [tokens(str(text)) for text in texts]
+
+
+def _pack(lines: Sequence[str]) -> NDArray[np.uint8]:
+    return np.frombuffer("\n".join(lines).encode(), dtype=np.uint8)
+
+
+def _unpack(packed: NDArray[Any]) -> list[str]:
+    return packed.tobytes().decode().split()
