@@ -32,6 +32,9 @@ def _edit(text: str, context: Context, rule: Rule) -> Edit | None:
         # A cut takes the next word along, which may need the capital or another article.
         if stop == len(words) or not words[stop].text[0].isalnum():
             return None
+        if words[stop].text[0].isdigit():
+            start, end = words[first].start, words[stop].start
+            return Edit(start, end, text[start:end], "", rule.kind, REASONS[rule.kind])
         new, stop = words[stop].text, stop + 1
     elif context.title_case:
         new = grammar.title_case(new, every_word=grammar.capitalises_every_word(text))

@@ -24,8 +24,8 @@ def propose_edits(
 ) -> list[Edit]:
     """Edits that could be made to a paragraph or a title, in reading order. Some may overlap.
 
-    ``proposers`` defaults to the lexicon and every installed proposer. Whatever they say, an edit that touches a
-    quotation, code, an address, a name or a number is dropped.
+    ``proposers`` defaults to the lexicon and every installed proposer. Whatever they say, an edit that
+    touches a quotation, code, an address, a name or a number is dropped.
     """
     chosen = installed_proposers() if proposers is None else proposers
     edits = {(edit.start, edit.end, edit.new): edit for p in chosen for edit in p(text, title=title)}

@@ -57,12 +57,12 @@ class Protection:
         before = self._text[max(0, word.start() - 20) : word.start()].rstrip(" \t\r\n*_\"”’')")
         if before and before[-1] not in ".!?:":
             return True
-        # A capital that opens a sentence is a name when the next word has one too: "Additional Resources".
+        # A capital that opens a sentence may start a name if the next word has one too.
         return bool(re.match(r"\s+(?!I\b)[A-Z]", self._text[word.end() : word.end() + 20]))
 
 
 def quotations(text: str) -> Iterator[tuple[int, int]]:
-    """Spans in double quotes. One that never closes runs to the end; one that never opened, from the start."""
+    """Spans in double quotes. One never closed runs to the end; one never opened, from the start."""
     opened: int | None = None
     previous_end = 0
     for match in _DOUBLE_QUOTE.finditer(text):

@@ -5,13 +5,13 @@ Each file of ``lexicon/`` holds rules of one kind, one a line::
     [phrase | guard | guard]       how the rules below inflect, and guards that they share
     old words > new words | guard  nothing after ">" cuts the words
 
-A section is ``phrase`` (as written), ``noun`` (singular and plural), ``verb`` (the first word takes all its forms) or
-``verb transitive`` (the same, with an object or in the passive). All guards must hold:
+A section is ``phrase`` (as written), ``noun`` (singular and plural), ``verb`` (the first word takes all its
+forms) or ``verb transitive`` (the same, with an object or in the passive). All guards must hold:
 
-    after X Y, not after X Y       the word before is one of these words or classes (words.CLASSES), or is none
+    after X Y, not after X Y       the word before is one of these words or ``words.CLASSES``, or is none
     before X Y, not before X Y     likewise the word that follows
     near x y, not near x y         the sentence holds one of these close by, or none; "and_that" is two words
-    affirmative                    no negation or condition comes earlier in the sentence, and it is no question
+    affirmative                    no negation or condition earlier in the sentence, and no question
     subject                        the words follow their subject directly
     active, singular               no passive; no plural
 """

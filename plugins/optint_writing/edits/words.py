@@ -32,10 +32,11 @@ _CLOSED_CLASSES = {
     "OBJ": "me you him her it us them",
     "BE": "am is are was were be been being isn't aren't wasn't weren't it's that's i'm we're you're they're",
     "HAVE": "have has had having haven't hasn't hadn't i've we've you've they've",
-    "MODAL": "can could will would shall should may might must cannot can't couldn't won't wouldn't shouldn't "
-    "don't doesn't didn't i'll we'll you'll they'll",
+    "MODAL": "can could will would shall should may might must cannot can't couldn't won't wouldn't "
+    "shouldn't don't doesn't didn't i'll we'll you'll they'll",
     "NEG": "not no never nor neither none nothing nobody without hardly rarely seldom cannot",
-    "PREP": "of in on at by for with from into about over under after before between through during within than",
+    "PREP": "of in on at by for with from into about over under after before between through "
+    "during within than",
     "NUM": "one two three four five six seven eight nine ten eleven twelve twenty thirty forty fifty $ € £",
     "COMMA": ",",
     "END": ". ! ? ; : , )",
@@ -54,15 +55,14 @@ _FROM_TAG = {
     "VBG": ("GERUND",),
 }
 # Adjectives that "very" and its kin single out rather than strengthen, or that mean something else alone.
-_NOT_GRADABLE = set(
-    "first last next same own few little much many more less least most best worst other only top latest early "  # noqa: SIM905
-    "late likely unlikely far present due such own sure certain real close short long large small high low "
-    "slight slightly nearly".split()
-) - {"short", "long", "large", "small", "high", "low"}
-_ALSO_GRADABLE = set(
-    "excited interested exciting interesting challenging promising complicated limited detailed pleased "  # noqa: SIM905
+_NOT_GRADABLE = (
+    "first last next same own few little much many more less least most best worst other only top latest "
+    "early late likely unlikely far present due such sure certain real close slight"
+)
+_ALSO_GRADABLE = (
+    "excited interested exciting interesting challenging promising complicated limited detailed pleased "
     "confusing boring rewarding satisfying frustrating annoying surprised surprising disappointed fun fast "
-    "quickly easily slowly carefully closely clearly often hard".split()
+    "quickly easily slowly carefully closely clearly hard"
 )
 CLASSES = frozenset(
     {*_CLOSED_CLASSES, *(name for names in _FROM_TAG.values() for name in names), "START", "NAME", "GRADABLE"}
@@ -136,6 +136,8 @@ def classes_of(key: str) -> frozenset[str]:
         # Many verbs are more often nouns ("use", "work"); their -ing form gives them away.
         if tag in ("NN", "JJ") and any(stem + "ing" in tags for stem in (key, key[:-1], key + key[-1])):
             found.add("VERB")
-        if (tag == "JJ" and key not in _NOT_GRADABLE and "-" not in key) or key in _ALSO_GRADABLE:
+        if key in _ALSO_GRADABLE.split() or (
+            tag == "JJ" and key.isalpha() and key not in _NOT_GRADABLE.split()
+        ):
             found.add("GRADABLE")
     return frozenset({key, *found})

@@ -1,0 +1,116 @@
+"""What articles are about: five LDA topics, and the words that make two articles alike."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.special import digamma
+
+from optint_writing.archive.names import TOPICS
+
+_TERM = re.compile(r"\b[^\W\d_]{3,30}\b(?!')")
+_MOST_TERMS = 5_000
+_FEWEST_TERMS = 10
+_MOST_ARTICLES_FOR_TOPICS = 1_500
+_TERMS_KEPT = 40
+"""How many of its most telling words stand for an article in the model file."""
+_FILLERS = "just like new use used using make way time really want need know going said says did does let lot"
+_PRIOR = 1 / len(TOPICS)
+
+
+def count_terms(prose: str) -> Counter[str]:
+    return Counter(_TERM.findall(prose.lower()))
+
+
+@dataclass(frozen=True, eq=False)
+class Topics:
+    vocabulary: tuple[str, ...]
+    idf: NDArray[np.float64]
+    components: NDArray[np.float64]
+    """A row for each topic: the Dirichlet parameters of its words."""
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {term: column for column, term in enumerate(self.vocabulary)}
+
+    @cached_property
+    def _word_weights(self) -> NDArray[np.float64]:
+        return np.exp(digamma(self.components) - digamma(self.components.sum(axis=1, keepdims=True)))
+
+    def _counts(self, terms: Counter[str]) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        known = sorted((self._columns[term], n) for term, n in terms.items() if term in self._columns)
+        return np.array([c for c, _ in known], dtype=np.intp), np.array([n for _, n in known], dtype=float)
+
+    def shares(self, terms: Counter[str]) -> NDArray[np.float64]:
+        """Each topic's share of a text: scikit-learn's ``transform``, without its two seconds of import."""
+        columns, counts = self._counts(terms)
+        words, belief = self._word_weights[:, columns], np.ones(len(self.components))
+        for _ in range(100):
+            weights = np.exp(digamma(belief) - digamma(belief.sum()))
+            previous, belief = belief, _PRIOR + weights * (words @ (counts / (weights @ words + 1e-100)))
+            if np.abs(belief - previous).mean() < 1e-3:
+                break
+        return belief / belief.sum()
+
+    def profile(self, terms: Counter[str]) -> NDArray[np.float64]:
+        """A text's tf-idf vector, of length one unless it has no known word."""
+        columns, counts = self._counts(terms)
+        vector = np.zeros(len(self.vocabulary))
+        vector[columns] = (1 + np.log(counts)) * self.idf[columns]
+        return vector / (np.linalg.norm(vector) or 1.0)
+
+    def sketches(self, articles: Sequence[Counter[str]]) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
+        """The columns and weights of each article's most telling words."""
+        columns, weights = [], []
+        for terms in articles:
+            vector = self.profile(terms)
+            top = np.argsort(-vector, kind="stable")[:_TERMS_KEPT]
+            columns.append(top)
+            weights.append(vector[top] / (np.linalg.norm(vector[top]) or 1.0))
+        return np.array(columns, dtype=np.int32), np.array(weights, dtype=np.float32)
+
+    def top_words(self, topic: int, count: int = 6) -> list[str]:
+        """Words that are both common in a topic and particular to it (Sievert and Shirley's relevance)."""
+        within = self.components[topic] / self.components[topic].sum()
+        overall = self.components.sum(axis=0) / self.components.sum()
+        relevance = np.log(within) - 0.4 * np.log(overall)
+        return [self.vocabulary[column] for column in np.argsort(-relevance, kind="stable")[:count]]
+
+
+def stop_words() -> frozenset[str]:
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
+
+    return frozenset(ENGLISH_STOP_WORDS)
+
+
+def fit_topics(articles: Sequence[Counter[str]], seed: int) -> Topics | None:
+    """None if the articles share too few words to have topics."""
+    from sklearn.decomposition import LatentDirichletAllocation
+
+    ignored = stop_words() | set(_FILLERS.split())
+    in_articles = Counter(term for terms in articles for term in terms if term not in ignored)
+    shared = sorted((t for t, n in in_articles.items() if n >= 2), key=lambda t: (-in_articles[t], t))
+    telling = [term for term in shared if in_articles[term] <= 0.7 * len(articles)]
+    vocabulary = sorted((telling if len(telling) >= _FEWEST_TERMS else shared)[:_MOST_TERMS])
+    if len(vocabulary) < _FEWEST_TERMS:
+        return None
+    columns = {term: column for column, term in enumerate(vocabulary)}
+    sample = np.random.default_rng(seed).permutation(len(articles))[:_MOST_ARTICLES_FOR_TOPICS]
+    cells = np.array(
+        [
+            (row, columns[term], count)
+            for row, index in enumerate(sample)
+            for term, count in articles[index].items()
+            if term in columns
+        ]
+    )
+    matrix = sparse.csr_matrix((cells[:, 2], (cells[:, 0], cells[:, 1])), (len(sample), len(columns)), float)
+    lda = LatentDirichletAllocation(len(TOPICS), doc_topic_prior=_PRIOR, max_iter=20, random_state=seed)
+    components = lda.fit(matrix).components_
+    idf = np.log((1 + len(articles)) / np.array([in_articles[term] for term in vocabulary]))
+    return Topics(tuple(vocabulary), idf, components[np.argsort(-components.sum(axis=1))])

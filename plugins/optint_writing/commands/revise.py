@@ -1,0 +1,224 @@
+"""``optint write revise`` and ``optint write compare``."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from optint_cli import AlphaOption, JsonOption, SeedOption, print_json, print_table, printable, say, warn
+from optint_core import InputError
+from optint_writing.commands.options import ChannelOption, ModelOption, SiteOption, TitleOption
+
+if TYPE_CHECKING:
+    from optint_writing.edits.comparison import Comparison
+    from optint_writing.edits.revision import Reviser, Revision
+    from optint_writing.model import ArticleModel
+
+_DIFF_COLORS = {"-": "red", "+": "green", "@": "cyan"}
+
+
+def revise(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The draft, or - for standard input.")],
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the revised draft here.")
+    ] = None,
+    apply: Annotated[bool, typer.Option("--apply", help="Replace the draft, keeping a backup.")] = False,
+    interactive: Annotated[bool, typer.Option("--interactive", "-i", help="Ask about each edit.")] = False,
+    keep_title: Annotated[bool, typer.Option("--keep-title", help="Leave the title alone.")] = False,
+    model_path: ModelOption = None,
+    channel: ChannelOption = None,
+    title: TitleOption = None,
+    site: SiteOption = None,
+    alpha: AlphaOption = 0.05,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Make small edits that are likely to help, and show the diff.
+
+    Plainer words, fewer words, no hedges or intensifiers, a tighter title. Code, links, quotations, names
+    and numbers are never touched. Markdown and plain text can be rewritten; other formats get a list.
+    """
+    from optint_writing.edits import report, saving
+    from optint_writing.edits.candidates import EDITABLE_FORMATS
+    from optint_writing.edits.revision import Reviser
+    from optint_writing.model import load_article_model
+    from optint_writing.readers import read_draft
+
+    is_file = str(file) != "-"
+    if apply and output:
+        raise InputError("--apply replaces the draft and -o writes a copy. Give one of them.")
+    if (apply or interactive) and (not is_file or (file.exists() and not (file.is_file() or file.is_dir()))):
+        raise InputError("--apply and --interactive need a saved file. For a pipe, write a copy with -o.")
+    model = load_article_model(model_path)
+    draft = read_draft(file, title=title, site=site or model.site)
+    editable = draft.format in EDITABLE_FORMATS
+    if (apply or output) and not editable:
+        raise InputError(
+            f"only Markdown and plain text can be rewritten. Leave out {'--apply' if apply else '-o'} "
+            f"for the list of edits to make in {draft.name}."
+        )
+    reviser = Reviser(draft, model, channel=channel, alpha=alpha)
+    revision = reviser.revise(keep_title=keep_title)
+    if interactive:
+        revision = _review(reviser, revision)
+        if editable and revision.edits and not (apply or output):
+            apply = _ask(f"Save these edits in {file}, with a backup? [y]es, [n]o", "yn") == "y"
+
+    written = backup = None
+    if output:
+        saving.write_copy(revision, output, file if is_file else None)
+        written = output
+    elif apply and revision.edits:
+        written, backup = file, saving.replace_file(revision, file)
+    if as_json:
+        print_json(
+            {**report.to_json(revision), "outcome": model.outcome, "output": written, "backup": backup}
+        )
+        return
+    _show_revision(revision, model, alpha, diff=editable and not written)
+    if written:
+        say(f"Wrote {written}." + (f" The original is in {backup}." if backup else ""))
+    elif editable and revision.edits:
+        say(
+            "Nothing was written: --apply makes these edits, -o writes a copy, --interactive asks about each."
+        )
+
+
+def _review(reviser: "Reviser", revision: "Revision") -> "Revision":
+    from optint_writing.edits.report import in_context
+
+    questions = [f"title\n  - {revision.title.old}\n  + {revision.title.new}"] if revision.title else []
+    for candidate in revision.body:
+        line, column = revision.draft.position(candidate.in_source.start)
+        questions.append(f"{line}:{column} {candidate.in_block.reason}\n  {in_context(revision, candidate)}")
+    accepted, answer = [], ""
+    for number, question in enumerate(questions, 1):
+        if answer not in ("a", "q"):
+            typer.echo(printable(f"\n({number}/{len(questions)}) {question}"), err=True)
+            answer = _ask("Make this edit? [y]es, [n]o, [a]ll the rest, [q]uit", "ynaq") or "q"
+        accepted.append(answer in ("y", "a"))
+    title = accepted.pop(0) if revision.title else False
+    body = [candidate for candidate, yes in zip(revision.body, accepted, strict=True) if yes]
+    return reviser.narrowed(revision, body, title=title)
+
+
+def _ask(question: str, answers: str) -> str | None:
+    """The first letter of the reply; None at the end of the input."""
+    while True:
+        typer.echo(f"{question}: ", nl=False, err=True)
+        reply = sys.stdin.readline()
+        if not (reply and sys.stdin.isatty()):
+            typer.echo(err=True)
+        if not reply:
+            return None
+        if (letter := reply.strip().lower()[:1]) and letter in answers:
+            return letter
+
+
+def _show_revision(revision: "Revision", model: "ArticleModel", alpha: float, *, diff: bool) -> None:
+    from optint_writing.edits import report
+    from optint_writing.wording import counted, gain_sentence, source_sentence
+
+    draft, edits = revision.draft, revision.edits
+    if diff and edits:
+        for line in report.diff_lines(revision):
+            say(line, color=_DIFF_COLORS.get(line[:1]))
+        say()
+    say(f"{draft.name}: {counted(len(edits), 'edit')}", bold=True)
+    for edit in edits:
+        line, column = draft.position(edit.start)
+        place = f"paragraph {line}" if draft.format == "docx" else f"{line}:{column}"
+        say(f"  {place:<8} {report.in_words(edit)}" + (f"  ({edit.reason})" if edit.reason else ""))
+    say()
+    if revision.body:
+        changes = "this edit" if len(revision.body) == 1 else "these edits"
+        say(gain_sentence(revision.gain, model, alpha, changes + (" to the body" if revision.title else "")))
+        say(source_sentence(model), dim=True)
+    elif revision.reason:
+        say(revision.reason)
+        if revision.considered and alpha < 0.5:
+            say(f"With --alpha 0.5 you get those of the {revision.considered:,} that are likelier to help.")
+        if not model.refusal:
+            say("`optint write advise` also weighs links, images and length.")
+    if revision.title:
+        from optint_writing.headlines import UPWORTHY
+
+        if not revision.title.edits:
+            say(f'Change the title yourself, to "{revision.title.new}".')
+        say(report.clicks_sentence(revision.title.gain, alpha))
+        say(UPWORTHY, dim=True)
+
+
+def compare(
+    before: Annotated[Path, typer.Argument(metavar="BEFORE", help="The draft as it was.")],
+    after: Annotated[Path, typer.Argument(metavar="AFTER", help="Your revision of it.")],
+    model_path: ModelOption = None,
+    channel: ChannelOption = None,
+    site: SiteOption = None,
+    alpha: AlphaOption = 0.05,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Score your own revision of a draft, feature by feature."""
+    from optint_writing.edits.comparison import compare_drafts
+    from optint_writing.edits.report import clicks_sentence
+    from optint_writing.headlines import UPWORTHY, compare_headlines
+    from optint_writing.model import load_article_model
+    from optint_writing.readers import read_draft
+
+    if str(before) == str(after) == "-":
+        raise InputError("only one of the two drafts can come from standard input. Give the other as a file.")
+    model = load_article_model(model_path)
+    old, new = (read_draft(path, site=site or model.site) for path in (before, after))
+    comparison = compare_drafts(old, new, model, channel=channel, alpha=alpha)
+    clicks = None
+    if old.title and new.title and old.title != new.title:
+        clicks = compare_headlines(old.title, new.title, alpha=alpha)
+    if as_json:
+        print_json(
+            {
+                "gain": comparison.gain,
+                "outcome": model.outcome,
+                "abstained": comparison.reason is not None,
+                "reason": comparison.reason,
+                "features": [vars(change) for change in comparison.changes],
+                "unknown": comparison.unknown,
+                "title": clicks
+                and {"old": old.title, "new": new.title, "gain": clicks, "reason": clicks.reason},
+            }
+        )
+        return
+    say(f"{old.name} -> {new.name}\n", bold=True)
+    _show_comparison(comparison, model, alpha)
+    if clicks:
+        say(f'\nTitle: "{old.title}" -> "{new.title}"')
+        say(f"Cannot tell: {clicks.reason}" if clicks.reason else clicks_sentence(clicks, alpha))
+        say(UPWORTHY, dim=True)
+
+
+def _show_comparison(comparison: "Comparison", model: "ArticleModel", alpha: float) -> None:
+    from optint_writing.archive.names import ARCHIVE_LABELS
+    from optint_writing.features import LABELS
+    from optint_writing.wording import gain_sentence, signed, source_sentence
+
+    labels = {**LABELS, **ARCHIVE_LABELS}
+    if comparison.unknown:
+        names = ", ".join(labels[name] for name in comparison.unknown)
+        warn(f"only one of the files shows these, so they count as unchanged: {names}.", label="Note")
+    if not comparison.changes:
+        say(comparison.reason or "The bodies do not differ in anything that the model measures.")
+        return
+    rows = [
+        (
+            labels[change.feature],
+            *(f"{value:,.0f}" if value % 1 == 0 or value > 100 else f"{value:.3f}" for value in values),
+            signed(change.gain.mean, model),
+            signed(change.gain.bound, model, round_down=True),
+        )
+        for change in comparison.changes
+        for values in [(change.before, change.after)]
+    ]
+    print_table(("", "before", "after", f"{model.outcome}, alone", "at least"), rows, right=(1, 2, 3, 4))
+    say(f"\n{gain_sentence(comparison.gain, model, alpha)}")
+    say(source_sentence(model), dim=True)

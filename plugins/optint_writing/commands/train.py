@@ -1,0 +1,152 @@
+"""``optint write train``."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from optint_cli import JsonOption, SeedOption, print_json, progress_bar, say, warn
+from optint_core import InputError
+from optint_writing.commands.options import SiteOption
+
+if TYPE_CHECKING:
+    from optint_writing.archive.training import Training
+
+
+def train(
+    archive: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ARCHIVE", help="A CSV, workbook or JSON Lines file of articles, or a folder of drafts."
+        ),
+    ],
+    results: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="TABLE", help="For a folder: the results, a row for each file name, URL or title."
+        ),
+    ] = None,
+    outcome: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="What you want more of: views, claps, grades.")
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="The model to write.")
+    ] = Path("articles.optint"),
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROLE=NAME",
+            help="Which column is the text, title, date, tags, url, channel or file, if its name does not "
+            "say. Repeat it for each.",
+        ),
+    ] = None,
+    log: Annotated[
+        bool | None,
+        typer.Option(
+            "--log/--no-log", help="Gains as percentages, or in units. By default as the results suit."
+        ),
+    ] = None,
+    site: SiteOption = None,
+    date_format: Annotated[str | None, typer.Option(metavar="FORMAT", help="Such as %d/%m/%Y.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The table's encoding.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,")] = None,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Learn from your own articles, and write a model for --model.
+
+    The model is checked on articles that it has not seen. If the archive is too small or too noisy, it
+    says so, and the model gives no advice.
+    """
+    from optint_datasets import read_table
+    from optint_writing.archive.columns import parse_roles, text_columns
+    from optint_writing.archive.reading import read_archive
+    from optint_writing.archive.training import train_model
+
+    folder = archive if archive.is_dir() else None
+    if folder and not results:
+        raise InputError(
+            f"{archive} is a folder. Give the table of its articles' results too: --results FILE."
+        )
+    if results and not folder:
+        raise InputError(f"--results goes with a folder of drafts, and {archive} is not a folder.")
+    _check_output(output, results or archive)
+    roles = parse_roles(column or ())
+    table = read_table(
+        results or archive, text=text_columns(roles), sheet=sheet, encoding=encoding, decimal=decimal
+    )
+    with progress_bar() as progress:
+        collection = read_archive(
+            table,
+            folder,
+            outcome=outcome,
+            columns=roles,
+            site=site,
+            date_format=date_format,
+            progress=progress,
+        )
+        training = train_model(collection, log=log, seed=seed, progress=progress)
+    model = training.model
+    model.save(output)
+    for note in (*table.notes, *collection.notes):
+        warn(note, label="Note")
+    if not as_json:
+        _show(training, output)
+        return
+    print_json(
+        {
+            "model": output,
+            "articles": len(collection.articles),
+            "outcome": model.outcome,
+            "log": model.log_outcome,
+            "features": [item.name for item in model.inputs],
+            "channels": model.channels,
+            "missing": training.missing,
+            "topics": training.topics,
+            "accuracy": training.accuracy and asdict(training.accuracy),
+            "abstained": model.refusal is not None,
+            "reason": model.refusal,
+        }
+    )
+
+
+def _check_output(output: Path, table: Path) -> None:
+    """Before minutes of work, and so that a slip cannot put a model in the place of someone's data."""
+    if output.is_dir() or not output.parent.is_dir():
+        raise InputError(f"cannot write {output}. Give a file name in a folder that exists.")
+    if output.exists() and table.exists() and output.samefile(table):
+        raise InputError(f"{output} is the archive itself. Give the model another name, such as blog.optint.")
+
+
+def _show(training: "Training", output: Path) -> None:
+    from optint_writing.archive.names import ARCHIVE_LABELS
+    from optint_writing.features import LABELS
+
+    model, accuracy, labels = training.model, training.accuracy, {**LABELS, **ARCHIVE_LABELS}
+    say(f"Learned {model.outcome} from {model.source}.", bold=True)
+    channels = f", and the channels {', '.join(model.channels)}" if model.channels else ""
+    say(f"\nIt weighs {len(model.inputs)} features{channels}.")
+    by_need = defaultdict(list)
+    for name, needs in training.missing.items():
+        by_need[needs].append(labels[name])
+    for needs, names in by_need.items():
+        say(f"  With {needs} it would also weigh: {', '.join(names)}.")
+    if training.topics:
+        say("\nYour topics:")
+    for number, words in enumerate(training.topics, 1):
+        say(f"  {number}. {', '.join(words)}")
+    if accuracy:
+        how = "each from earlier ones only" if accuracy.time_order else "at random, for want of dates"
+        say(
+            f"\nChecked on {accuracy.held_out:,} held-out articles ({how}):\n"
+            f"  rank correlation with their {model.outcome} {accuracy.correlation:.2f} "
+            f"(95% interval {accuracy.low:.2f} to {accuracy.high:.2f}; 0 is chance, 1 is perfect)."
+        )
+    if model.refusal:
+        say(f"\n{model.refusal}", bold=True)
+        say(f"Wrote {output}, which will give no advice.")
+    else:
+        say(f"\nWrote {output}. Next: optint write advise DRAFT --model {output}")

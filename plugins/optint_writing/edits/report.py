@@ -1,0 +1,72 @@
+"""A revision in words: its diff, its list of edits and its gains."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from optint_writing.edits.edit import Edit
+from optint_writing.wording import confidence, percent
+
+if TYPE_CHECKING:
+    from optint_core import Gain
+    from optint_writing.edits.candidates import Candidate
+    from optint_writing.edits.revision import Revision
+
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_EXCERPT = 70
+
+
+def diff_lines(revision: "Revision") -> Iterator[str]:
+    """A unified diff, without line ends."""
+    name = revision.draft.name
+    before, after = (_LINE.findall(text) for text in (revision.draft.source, revision.text))
+    for line in difflib.unified_diff(before, after, name, name, n=1):
+        yield line.rstrip("\r\n")
+        if not line.endswith(("\r", "\n")):
+            yield "\\ No newline at end of file"
+
+
+def in_words(edit: Edit) -> str:
+    old, new = (" ".join(text.split()) for text in (edit.old, edit.new))
+    return f'"{old}" -> "{new}"' if new else f'cut "{old}"'
+
+
+def in_context(revision: "Revision", candidate: "Candidate") -> str:
+    """The edit among its neighbours, marked as ``git diff --word-diff`` would."""
+    text, edit = revision.draft.blocks[candidate.block].text, candidate.in_block
+    head, tail = text[: edit.start], text[edit.end :]
+    head = head if len(head) <= _EXCERPT else "... " + head[-_EXCERPT:].partition(" ")[2]
+    tail = tail if len(tail) <= _EXCERPT else tail[:_EXCERPT].rpartition(" ")[0] + " ..."
+    return f"{head}[-{edit.old}-]{{+{edit.new}+}}{tail}".replace("\ufffc", "...")
+
+
+def clicks_sentence(gain: "Gain", alpha: float) -> str:
+    """What a title's gain means, whichever its sign."""
+    size, bound = percent(gain.mean), percent(gain.bound, round_down=True)
+    sure = gain.bound > 0
+    doubt = (
+        f"at least {bound}, with {confidence(alpha)}"
+        if sure
+        else f"a loss of up to {bound} cannot be ruled out"
+    )
+    return (
+        f"Titles changed this way got about {size} {'fewer' if gain.mean < 0 else 'more'} clicks ({doubt})."
+    )
+
+
+def to_json(revision: "Revision") -> dict[str, Any]:
+    draft, title = revision.draft, revision.title
+    return {
+        "path": draft.name,
+        "abstained": not revision.body and title is None,
+        "reason": revision.reason,
+        "gain": revision.gain,
+        "considered": revision.considered,
+        "edits": [
+            dict(zip(("line", "column"), draft.position(edit.start), strict=True))
+            | {"old": edit.old, "new": edit.new, "kind": edit.kind, "reason": edit.reason}
+            for edit in revision.edits
+        ],
+        "title": title and {"old": title.old, "new": title.new, "gain": title.gain},
+    }
