@@ -58,7 +58,8 @@ class StructuralModel:
         """Whether no parent of the outcome descends from another: the condition of the paper's Theorem 4."""
 
         def ancestors(name: str) -> set[str]:
-            found, waiting = set(), [name]
+            found: set[str] = set()
+            waiting = [name]
             while waiting:
                 new = set(self._parents[waiting.pop()]) - found
                 found |= new
