@@ -29,6 +29,18 @@ LABELS = {
 }
 """Every feature of a draft, in the table's order, with what an author would call it."""
 
+_FURTHER_LABELS = {
+    "n_non_stop_words": "share of content words",
+    "n_non_stop_unique_tokens": "distinct among those",
+    "kw_avg_min": "record of the weakest tag",
+    "kw_avg_max": "record of the strongest tag",
+    "kw_avg_avg": "record of the tags",
+    "self_reference_min_shares": "record of the weakest linked article",
+    "self_reference_max_shares": "record of the strongest linked article",
+    "self_reference_avg_sharess": "record of the linked articles",
+    **{f"LDA_0{number}": f"share of topic {number + 1}" for number in range(5)},
+}
+
 COUNTS = ("n_tokens_content", "num_hrefs", "num_self_hrefs", "num_imgs", "num_videos")
 """The long-tailed counts, which models take on a log scale."""
 
@@ -86,11 +98,20 @@ def stop_word_features(prose: str) -> dict[str, float | None]:
     }
 
 
+def label(name: str) -> str:
+    """What an author would call a feature."""
+    return LABELS.get(name) or _FURTHER_LABELS.get(name, name)
+
+
+def is_count(name: str) -> bool:
+    return name.startswith(("num_", "n_tokens_"))
+
+
 def shown(name: str, value: float | None) -> str:
     """A feature's value as it is printed."""
     if value is None:
         return "unknown"
-    is_whole = name.startswith(("num_", "n_tokens_")) or abs(value) >= 100
+    is_whole = is_count(name) or abs(value) >= 100
     return f"{value:,.0f}" if is_whole else f"{round(value, 2) + 0.0:.2f}"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optint_core import GaussianProcess
-from optint_datasets import load_online_news
+from optint_datasets.public import load_online_news
 from optint_writing.features import LABELS
 from optint_writing.model import SHIPPED, ArticleModel, design_matrix, fit_article_model
 

@@ -21,6 +21,7 @@ SHIPPED = Path(__file__).parent / "data" / "mashable.optint"
 _KIND, _VERSION = "articles", 1
 CAPPED = ("num_keywords", "n_tokens_title", "title_subjectivity", "title_sentiment_polarity")
 """Features that are read as the nearest value seen: a dozen tags do not make an article alien."""
+_ALSO_CALLED = {"bus": "business", "socmed": "social", "social media": "social", "technology": "tech"}
 _GUESSES = 7
 """How many values an unknown feature is averaged over."""
 
@@ -55,14 +56,16 @@ class Input:
 
 @dataclass
 class ArticleModel:
-    posterior: "optint_core.Posterior"
-    """Over the inputs in order, then one indicator a channel."""
+    fitted: "optint_core.Posterior | optint_core.SavedModel"
+    """A saved model gives gains as it is, without the import of scikit-learn that ``posterior`` costs."""
     inputs: tuple[Input, ...]
     channels: tuple[str, ...] = ()
     outcome: str = "shares"
     """What was measured, as it reads after "more"."""
     log_outcome: bool = True
     """Gains are in the log of the outcome, and are worded as percentages."""
+    spread: float = 1.0
+    """The outcome's standard deviation, against which a gain is judged large or small."""
     source: str = ""
     """Whose articles these were; it reads after "Learned from"."""
     refusal: str | None = None
@@ -72,15 +75,28 @@ class ArticleModel:
     """Accuracy, credit and the like, stored as JSON."""
     archive: Archive | None = None
 
+    @property
+    def posterior(self) -> "optint_core.Posterior":
+        """Over the inputs in order, then one indicator a channel."""
+        return self.fitted.model if isinstance(self.fitted, optint_core.SavedModel) else self.fitted
+
     def features(self, draft: Draft) -> dict[str, float | None]:
         """The draft's own features, and the archive's if there is one."""
         return {**extract_features(draft), **(self.archive.features(draft) if self.archive else {})}
 
     def channel_of(self, draft: Draft, asked: str | None = None) -> str | None:
         """The channel asked for, else a category of the draft that is one, else unknown."""
+        if asked is not None:
+            return self.channel_named(asked)
+        known = self._channels_by_name()
+        return next((known[name.lower()] for name in draft.categories if name.lower() in known), None)
+
+    def _channels_by_name(self) -> dict[str, str]:
         known = {name.lower(): name for name in self.channels}
-        if asked is None:
-            return next((known[c.lower()] for c in draft.categories if c.lower() in known), None)
+        return {other: known[name] for other, name in _ALSO_CALLED.items() if name in known} | known
+
+    def channel_named(self, asked: str) -> str:
+        known = self._channels_by_name()
         if asked.lower() in known:
             return known[asked.lower()]
         if not known:
@@ -129,7 +145,7 @@ class ArticleModel:
         for after in afters:
             changed = {k: v for k, v in after.items() if v is not None and before.get(k) is not None}
             end = self.rows({**before, **changed}, channel)
-            gains.append(optint_core.gain(self.posterior, start, end, alpha=alpha))
+            gains.append(optint_core.gain(self.fitted, start, end, alpha=alpha))
         return gains
 
     def save(self, path: str | Path) -> None:
@@ -142,10 +158,10 @@ class ArticleModel:
             "archive": archive,
             **{name: getattr(self, name) for name in _STORED},
         }
-        optint_core.save_model(path, self.posterior, metadata=metadata, arrays=arrays)
+        optint_core.save_model(path, self.fitted, metadata=metadata, arrays=arrays)
 
 
-_STORED = ("outcome", "log_outcome", "source", "refusal", "site", "details")
+_STORED = ("outcome", "log_outcome", "spread", "source", "refusal", "site", "details")
 
 
 def load_article_model(path: str | Path | None = None) -> ArticleModel:
@@ -171,7 +187,7 @@ def _load(path: str | Path) -> ArticleModel:
 
         archive = SavedArchive.from_saved(metadata["archive"], saved.arrays)
     return ArticleModel(
-        saved.model,
+        saved,
         tuple(Input(item["name"], item["log"], tuple(item["percentiles"])) for item in metadata["inputs"]),
         tuple(metadata["channels"]),
         archive=archive,
@@ -206,6 +222,7 @@ def fit_article_model(
     names = tuple(sorted(set(channels))) if channels is not None else ()
     estimator = optint_core.GaussianProcess() if estimator is None else estimator
     model = ArticleModel(estimator, tuple(inputs), names if len(names) > 1 else (), **fields)
+    model.spread = float(np.std(np.asarray(y, dtype=float))) or 1.0
     estimator.fit(design_matrix(model, columns, channels), np.asarray(y, dtype=float), progress=progress)
     return model
 

@@ -19,3 +19,6 @@ class Move:
     group: str
     """Moves of one group are alternatives: advice holds at most one of them."""
     locations: tuple[Location, ...] = ()
+    """Best first."""
+    effort: float = 0.0
+    """The work it takes, where finding an image is 1. Each unit has to earn about 1% more."""

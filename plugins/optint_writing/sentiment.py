@@ -7,7 +7,7 @@ none of them, so the analyser's two modules are run here on their own, unchanged
 import builtins
 import importlib.util
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -25,6 +25,7 @@ class Sentiment:
     """The words, polarity and subjectivity of each phrase that counted. The scores are their means."""
 
 
+@lru_cache(maxsize=4)  # advice asks again about the text that was just measured
 def sentiment(text: str) -> Sentiment:
     """What ``TextBlob(text).sentiment`` gives once curly quotes are straight."""
     score = _analyser()(text.translate(PLAIN_CHARACTERS).replace(GAP, " "))

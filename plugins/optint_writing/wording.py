@@ -13,6 +13,11 @@ def counted(number: float, noun: str) -> str:
     return f"{f'{number:,.0f}' if number else 'no'} {noun}{'' if number == 1 else 's'}"
 
 
+def spelled(number: int) -> str:
+    words = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+    return words[number] if number < len(words) else str(number)
+
+
 def percent(log_gain: float, *, round_down: bool = False) -> str:
     """A gain on the log scale as a percentage, without its sign. A bound is rounded down, to stay one."""
     value = 100 * math.expm1(log_gain)
@@ -34,6 +39,8 @@ def amount(value: float, model: "ArticleModel", *, round_down: bool = False) -> 
 
 def signed(value: float, model: "ArticleModel", *, round_down: bool = False) -> str:
     """``+14%``, ``-0.3``."""
+    if abs(value) < 1e-9:
+        return "0"
     return f"{'-' if value < 0 else '+'}{amount(value, model, round_down=round_down)}"
 
 

@@ -18,6 +18,7 @@ SUFFIXES: dict[str, Format] = {
     **dict.fromkeys((".txt", ".text"), "text"),
     ".docx": "docx",
 }
+STANDARD_INPUT = "standard input"
 MOST_BYTES = 50_000_000
 MOST_CHARACTERS = {"markdown": 2_000_000, "text": 2_000_000, "html": 5_000_000}
 """Not counting images that are written into the text as ``data:`` URLs."""
@@ -66,7 +67,7 @@ def parse_draft(
 
 def read_draft(path: str | Path, *, title: str | None = None, site: str | None = None) -> Draft:
     """Read a draft from a file, or from standard input if the path is ``-``."""
-    name = "standard input" if str(path) == "-" else str(path)
+    name = STANDARD_INPUT if str(path) == "-" else str(path)
     data = _read_bytes(path, name)
     for mark, kind in _OTHER_FORMATS.items():
         if data.startswith(mark):

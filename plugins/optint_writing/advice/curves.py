@@ -1,0 +1,78 @@
+"""How the gain varies along one feature of a draft."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from optint_core import Gain
+from optint_writing.advice.search import Advice
+from optint_writing.features import is_count
+from optint_writing.model import ArticleModel, Input
+from optint_writing.moves import Move
+
+_POINTS = 17
+_EXPLAINED = (
+    "num_hrefs",
+    "num_imgs",
+    "num_videos",
+    "num_keywords",
+    "n_tokens_content",
+    "average_token_length",
+    "global_subjectivity",
+    "global_sentiment_polarity",
+)
+
+
+@dataclass(frozen=True)
+class Curve:
+    feature: str
+    current: float
+    suggested: float | None
+    log: bool
+    """Whether the values are best drawn on a log scale."""
+    values: tuple[float, ...]
+    gains: tuple[Gain, ...]
+
+
+def gain_curves(advice: Advice, model: ArticleModel, alpha: float) -> list[Curve]:
+    """A curve for each advised feature, then for the others that an author can move.
+
+    An advised feature carries its side effects along in proportion, so that its curve passes through the gain
+    of the advice. On the other curves all else stands still.
+    """
+    inputs = {item.name: item for item in model.inputs}
+    moves = {piece.move.feature: piece.move for piece in reversed(advice.pieces)}
+    curves = []
+    for name in dict.fromkeys([*(piece.move.feature for piece in advice.pieces), *_EXPLAINED]):
+        current, move = advice.features.get(name), moves.get(name)
+        if not advice.judged or name not in inputs or current is None:
+            continue
+        suggested = move.changes.get(name) if move else None
+        values = _grid(inputs[name], current, suggested)
+        afters = [_along(advice, inputs[name], move, value) for value in values]
+        gains = model.gains(advice.features, afters, channel=advice.channel, alpha=alpha)
+        curves.append(Curve(name, current, suggested, inputs[name].log, values, tuple(gains)))
+    return curves
+
+
+def _grid(item: Input, current: float, suggested: float | None) -> tuple[float, ...]:
+    marked = [current] if suggested is None else [current, suggested]
+    ends = np.array([min(item.percentiles[5], *marked), max(item.percentiles[95], *marked)])
+    grid = np.expm1(np.linspace(*np.log1p(ends), _POINTS)) if item.log else np.linspace(*ends, _POINTS)
+    grid = grid.round() if is_count(item.name) else grid[1:-1].tolist() + ends.tolist()
+    return tuple(sorted({*marked, *map(float, grid)}))
+
+
+def _along(advice: Advice, item: Input, move: Move | None, value: float) -> dict[str, float | None]:
+    features = advice.features
+    after: dict[str, float | None] = {item.name: value}
+    scale = math.log1p if item.log else float
+    start = scale(features[item.name] or 0)
+    if move and (step := scale(move.changes.get(item.name, features[item.name] or 0)) - start):
+        for name, reached in move.changes.items():
+            if name != item.name and (now := features.get(name)) is not None:
+                after[name] = now + (reached - now) * (scale(value) - start) / step
+    if item.name == "num_hrefs" and (own := features["num_self_hrefs"]) is not None:
+        after["num_self_hrefs"] = min(own, value)
+    return after

@@ -1,0 +1,184 @@
+"""Chooses the few moves whose joint gain has the best lower bound.
+
+The moves are things that an author can do, in whole links and words and with their side effects, so the gain
+that is reported is the gain of exactly what is advised.
+"""
+
+import difflib
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from optint_core import Gain, InputError
+from optint_writing.advice import diction, structure
+from optint_writing.advice.passages import Passages
+from optint_writing.draft import Draft
+from optint_writing.features import Features
+from optint_writing.model import ArticleModel
+from optint_writing.moves import Move
+from optint_writing.scope import why_not
+from optint_writing.wording import amount
+
+KEEPABLE = {
+    "links": ("num_hrefs", "num_self_hrefs"),
+    "images": ("num_imgs",),
+    "videos": ("num_videos",),
+    "tags": ("num_keywords", "kw_avg_min", "kw_avg_max", "kw_avg_avg"),
+    "length": ("n_tokens_content",),
+    "words": ("average_token_length",),
+    "tone": ("global_sentiment_polarity", "global_subjectivity"),
+    "topic": tuple(f"LDA_0{number}" for number in range(5)),
+    "title": ("title",),
+}
+"""What ``--keep`` can name, with the features that it then holds still."""
+NO_GAIN = Gain(0.0, 0.0, 0.0)
+
+_LEAST_WORTH = 0.001
+"""A move must raise the bound by this much after its price, in standard deviations of the outcome."""
+_PRICE = 0.01
+"""Of one unit of ``Move.effort``, likewise."""
+
+
+@dataclass(frozen=True)
+class Piece:
+    move: Move
+    gain: Gain
+    """Of this move alone."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    draft: Draft
+    features: Features
+    channel: str | None
+    pieces: tuple[Piece, ...] = ()
+    """Most valuable first."""
+    gain: Gain = NO_GAIN
+    """Of all the pieces together."""
+    reason: str | None = None
+    """Why there are no pieces."""
+    judged: bool = True
+    """False if the draft is outside what the model knows."""
+
+    @property
+    def suggested(self) -> Features:
+        """The features once every piece is followed."""
+        return after_moves(self.features, [piece.move for piece in self.pieces])
+
+
+def advise(
+    draft: Draft,
+    model: ArticleModel,
+    *,
+    max_changes: int = 3,
+    alpha: float = 0.05,
+    channel: str | None = None,
+    keep: Collection[str] = (),
+) -> Advice:
+    """``keep`` holds the names of features that must not change."""
+    features = model.features(draft)
+    advice = Advice(draft, features, model.channel_of(draft, channel))
+    if reason := why_not(draft, features, model):
+        return replace(advice, reason=reason, judged=False)
+
+    def gains(plans: Sequence[Sequence[Move]]) -> list[Gain]:
+        afters = [after_moves(features, plan) for plan in plans]
+        return model.gains(features, afters, channel=advice.channel, alpha=alpha)
+
+    def worth(plan: Sequence[Move], gain: Gain) -> float:
+        return gain.bound / model.spread - sum(_LEAST_WORTH + _PRICE * move.effort for move in plan)
+
+    moves = [
+        move for move in _moves(draft, features, model) if not any(name in keep for name in move.changes)
+    ]
+    alone = [Piece(move, gain) for move, gain in zip(moves, gains([[move] for move in moves]), strict=True)]
+    # An author may follow one piece and skip the rest, so each has to be likely to help by itself.
+    hopeful = [
+        piece
+        for piece in alone
+        if piece.gain.mean > 0
+        and piece.gain.mean > 0.5 * min(piece.gain.std, piece.gain.mean - piece.gain.bound)
+    ]
+    chosen: list[Piece] = []
+    best, best_gain = 0.0, NO_GAIN
+    while len(chosen) < max_changes:
+        options = [
+            piece for piece in hopeful if all(piece.move.group != other.move.group for other in chosen)
+        ]
+        plans = [[other.move for other in (*chosen, piece)] for piece in options]
+        joint = gains(plans) if chosen else [piece.gain for piece in options]
+        worths = [worth(plan, gain) for plan, gain in zip(plans, joint, strict=True)]
+        if max(worths, default=best) <= best:
+            break
+        best = max(worths)
+        best_gain = joint[worths.index(best)]
+        chosen.append(options[worths.index(best)])
+    if not chosen:
+        return replace(advice, reason=_why_no_change(alone, model))
+    return replace(advice, pieces=tuple(sorted(chosen, key=lambda piece: -piece.gain.bound)), gain=best_gain)
+
+
+def after_moves(features: Features, moves: Iterable[Move]) -> dict[str, float | None]:
+    """Where two moves touch one feature, their differences add up."""
+    after = dict(features)
+    for move in moves:
+        for name, value in move.changes.items():
+            start, reached = features.get(name), after.get(name)
+            if start is not None and reached is not None:
+                after[name] = value if reached == start else reached + value - start
+    return after
+
+
+def kept_features(names: Iterable[str], model: ArticleModel) -> frozenset[str]:
+    """The features behind ``--keep``'s words; each may be a comma-separated list, or a feature's own name."""
+    known = {item.name.lower(): (item.name,) for item in model.inputs} | KEEPABLE
+    kept: set[str] = set()
+    for name in filter(None, (part.strip().lower() for text in names for part in text.split(","))):
+        if name not in known and f"{name}s" not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = f'Did you mean "{close[0]}"?' if close else f"Choose from {', '.join(KEEPABLE)}."
+            raise InputError(f'--keep does not know "{name}". {hint}')
+        kept.update(known.get(name) or known[f"{name}s"])
+    return frozenset(kept)
+
+
+def _moves(draft: Draft, features: Features, model: ArticleModel) -> list[Move]:
+    passages = Passages(draft)
+    levers = [
+        structure.link_moves,
+        structure.image_moves,
+        structure.video_moves,
+        structure.length_moves,
+        diction.plain_word_moves,
+        diction.tone_moves,
+    ]
+    if model.archive is None:  # an archive knows which tags to add
+        levers.append(structure.tag_moves)
+    seen = {item.name: item.percentiles for item in model.inputs}
+    moves = [
+        move
+        for lever in levers
+        for move in lever(passages, features)
+        if move.feature in seen and not _leaves_the_data(move, seen[move.feature])
+    ]
+    return [*moves, *(model.archive.moves(draft, features) if model.archive else ())]
+
+
+def _leaves_the_data(move: Move, percentiles: Sequence[float]) -> bool:
+    """Whether a move heads past what all but a hundredth of the model's articles did."""
+    rises = move.current is None or move.suggested > move.current
+    return move.suggested > percentiles[99] if rises else move.suggested < percentiles[1]
+
+
+def _why_no_change(alone: Sequence[Piece], model: ArticleModel) -> str:
+    if not alone:
+        return "Nothing that the model knows about is left to change."
+    closest = max(alone, key=lambda piece: (piece.gain.mean > 0, piece.gain.bound / (piece.gain.std or 1)))
+    gain = closest.gain
+    if gain.mean <= 0:
+        return f"Of the changes tried, none went with more {model.outcome} in articles like this one."
+    action = closest.move.message.rstrip(".")
+    expected = f"Closest: {action[0].lower()}{action[1:]}. Expected gain {amount(gain.mean, model)}"
+    if gain.bound > 0:
+        return f"No change is worth the work. {expected}."
+    loss = amount(gain.bound, model, round_down=True)
+    return f"No change is sure to help. {expected}, but a loss of up to {loss} cannot be ruled out."

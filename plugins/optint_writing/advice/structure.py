@@ -1,0 +1,99 @@
+"""Moves that add to a draft or change its length: links, pictures, videos, tags, words."""
+
+import math
+from collections.abc import Iterator
+
+from optint_writing.advice import places
+from optint_writing.advice.passages import Passages
+from optint_writing.features import Features
+from optint_writing.moves import Move
+from optint_writing.wording import counted, spelled
+
+_WORDS_A_LINK, _WORDS_AN_IMAGE, _MOST_TAGS = 40, 120, 10
+"""A draft is not asked to hold links or images more densely than this, nor more tags."""
+
+
+def link_moves(passages: Passages, features: Features) -> Iterator[Move]:
+    links, own = features["num_hrefs"], features["num_self_hrefs"]
+    if links is None:
+        return
+    room = max(3, len(passages.words) // _WORDS_A_LINK) - links
+    found = places.link_places(passages) if room >= 1 else []
+    for more in (1, 2, 3, 5, 8):
+        if more <= room:
+            message = f"Link to more sources: about {counted(links + more, 'link')}, where you have {links or 'none'}."
+            changes = {"num_hrefs": links + more}
+            yield Move(
+                "num_hrefs", links, links + more, message, changes, "links", tuple(found[:more]), 0.3 * more
+            )
+    for more in (1, 2, 3):
+        if own is not None and more <= room:
+            message = f"Link to {spelled(more)} {'more ' * bool(own)}of your own articles."
+            changes = {"num_hrefs": links + more, "num_self_hrefs": own + more}
+            ends = tuple(places.own_link_places(passages)[:more])
+            yield Move("num_self_hrefs", own, own + more, message, changes, "links", ends, 0.3 * more)
+
+
+def image_moves(passages: Passages, features: Features) -> Iterator[Move]:
+    images = features["num_imgs"]
+    if images is None:
+        return
+    room = min(5, max(2, len(passages.words) // _WORDS_AN_IMAGE) - int(images))
+    found = places.image_places(passages, room)
+    for more in range(1, room + 1):
+        message = "Add an image" if more == 1 else f"Add {spelled(more)} images"
+        message += f": {images + more:.0f} in all, where you have {images}." if images else "."
+        changes = {"num_imgs": images + more}
+        yield Move(
+            "num_imgs", images, images + more, message, changes, "images", tuple(found[:more]), 1.0 * more
+        )
+
+
+def video_moves(passages: Passages, features: Features) -> Iterator[Move]:
+    videos = features["num_videos"]
+    if videos is not None and videos < 3:
+        message = f"Embed {'another' if videos else 'a'} video, your own or someone else's."
+        found = tuple(places.video_places(passages)[:1])
+        yield Move(
+            "num_videos", videos, videos + 1, message, {"num_videos": videos + 1}, "videos", found, 2.0
+        )
+
+
+def tag_moves(passages: Passages, features: Features) -> Iterator[Move]:
+    tags = features["num_keywords"]
+    if tags is None:
+        return
+    found = places.tag_places(passages)
+    for more in range(1, min(4, _MOST_TAGS - int(tags)) + 1):
+        message = f"Add {'a tag' if more == 1 else f'{spelled(more)} tags'}"
+        message += f": {tags + more:.0f} in all, where you have {tags}." if tags else "."
+        changes = {"num_keywords": tags + more}
+        yield Move(
+            "num_keywords", tags, tags + more, message, changes, "tags", tuple(found[:more]), 0.1 * more
+        )
+
+
+def length_moves(passages: Passages, features: Features) -> Iterator[Move]:
+    """A tenth to a third longer or shorter.
+
+    A longer text repeats more of its words, so the share of distinct ones moves too. It follows Heaps' law,
+    with the exponent measured between the draft's halves and the whole.
+    """
+    words = [word.group().lower() for word in passages.words]
+    length, distinct = len(words), len(set(words))
+    in_half = (len(set(words[: length // 2])) + len(set(words[length // 2 :]))) / 2
+    exponent = min(1.0, math.log2(distinct / in_half))
+    unit = 10 if length < 400 else 50 if length < 2000 else 100
+    targets = {unit * round(length * factor / unit) for factor in (0.7, 0.8, 0.9, 1.1, 1.2, 1.33)}
+    cuts, additions = places.cut_places(passages), places.growth_places(passages)
+    for target in sorted(targets):
+        if abs(target - length) < 0.05 * length or target < min(length, 150):
+            continue
+        changes = {
+            "n_tokens_content": target,
+            "n_unique_tokens": distinct / length * (target / length) ** (exponent - 1),
+        }
+        verb, found = ("Cut it to", cuts) if target < length else ("Expand it to", additions)
+        message = f"{verb} about {counted(target, 'word')}, from {length:,}."
+        effort = abs(target - length) / 500
+        yield Move("n_tokens_content", length, target, message, changes, "length", tuple(found[:3]), effort)
