@@ -89,25 +89,31 @@ class Expression:
 
 
 def _equals(column: pd.Series, value: str, source: str) -> np.ndarray:
+    """Commas separate values, unless they are part of one, as in "T cell, naive"."""
     text = column.astype(str)
     found = (text == value).to_numpy(dtype=bool)
-    if not found.any() and pd.api.types.is_numeric_dtype(column):
+    if found.any():
+        return found
+    if "," in value:
+        return np.any([_equals(column, part.strip(), source) for part in value.split(",")], axis=0)
+    if pd.api.types.is_numeric_dtype(column):
         found = (column == pd.to_numeric(value, errors="coerce")).to_numpy(dtype=bool, na_value=False)
     if not found.any():
-        known = sorted(text.unique())
+        known = sorted(text.dropna().unique())
         hint = suggestion(value, known) or f" It has: {listing(known, 12)}."
         raise InputError(f'no sample in {source} has {column.name} "{value}".{hint}')
     return found
 
 
-def from_anndata(
-    adata: Any, *, layer: str | None = None, use_raw: bool | None = None, gene_symbols: str | None = None
-) -> Expression:
-    """View an AnnData object. As in scanpy, ``use_raw=None`` takes ``.raw`` if no layer is named."""
+def check_anndata(adata: Any) -> None:
     if not all(hasattr(adata, part) for part in ("obs", "var", "layers", "raw")):
         raise InputError(f"expected an AnnData object, got {type(adata).__name__}. Use optint_genes.read.")
-    if use_raw is None:
-        use_raw = layer is None and adata.raw is not None
+
+
+def from_anndata(
+    adata: Any, *, layer: str | None = None, use_raw: bool = False, gene_symbols: str | None = None
+) -> Expression:
+    """View an AnnData object, in memory or backed by a file."""
     check_choice("adata", layer, use_raw, list(adata.layers), adata.raw is not None, adata.X is not None)
     holder = adata.raw if use_raw else adata
     store = holder.X if layer is None else adata.layers[layer]

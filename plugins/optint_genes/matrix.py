@@ -35,6 +35,8 @@ class Matrix:
     """Ascending positions of the selected samples in the store."""
     factors: np.ndarray | None = None
     log: bool = False
+    ceilings: np.ndarray | None = None
+    floors: np.ndarray | None = None
 
     @classmethod
     def of(cls, store: Any) -> "Matrix":
@@ -55,6 +57,10 @@ class Matrix:
         factors = None if self.factors is None else self.factors[positions]
         return replace(self, rows=self.rows[positions], factors=factors)
 
+    def half(self, upper: bool) -> "Matrix":
+        """Each gene's variation on one side of its mean, up to a constant that keeps zeros at zero."""
+        return replace(self, floors=self.moments.mean) if upper else replace(self, ceilings=self.moments.mean)
+
     def tiles(self, genes: np.ndarray | None = None) -> Iterator[tuple[slice, slice, Any]]:
         """Yield ``(rows, columns, values)`` over all genes or the ascending ``genes``; values are a copy."""
         n_stored, n_genes = self.store.shape
@@ -64,7 +70,7 @@ class Matrix:
             for start in range(0, len(wanted), step):
                 columns = slice(start, start + step)
                 tile = self.store[:, columns if genes is None else wanted[columns]].tocsr()
-                yield slice(None), columns, self._convert(tile[self.rows], slice(None))
+                yield slice(None), columns, self._convert(tile[self.rows], slice(None), wanted[columns])
             return
         step = self._step(n_stored)
         for start in range(0, n_stored, step):
@@ -76,7 +82,7 @@ class Matrix:
                 tile = tile.compute()
             if rows.stop - rows.start < tile.shape[0]:
                 tile = tile[self.rows[rows] - start]
-            yield rows, slice(None), self._convert(tile if genes is None else tile[:, genes], rows)
+            yield rows, slice(None), self._convert(tile if genes is None else tile[:, genes], rows, wanted)
 
     def columns(self, genes: Any) -> np.ndarray:
         """The dense values of a few genes, samples x genes."""
@@ -84,7 +90,7 @@ class Matrix:
         values = np.empty((len(self.rows), len(distinct)))
         if len(distinct):
             for rows, columns, tile in self.tiles(distinct):
-                values[rows, columns] = tile.toarray() if sparse.issparse(tile) else tile
+                values[rows, columns] = _dense(tile)
         return values[:, order]
 
     @cached_property
@@ -119,6 +125,22 @@ class Matrix:
             product[columns] += tile.T @ weights[rows]
         return product
 
+    def group_means(self, groups: np.ndarray) -> np.ndarray:
+        """Groups x genes, where ``groups`` numbers each sample's group from 0. Missing values are skipped."""
+        n = len(groups)
+        member = sparse.csc_array((np.ones(n), (groups, np.arange(n))))
+        sums = np.zeros((member.shape[0], self.shape[1]))
+        counts = sums + np.bincount(groups)[:, None]
+        for rows, columns, tile in self.tiles():
+            values = stored_values(tile)
+            missing = np.isnan(values)
+            values[missing] = 0
+            sums[:, columns] += _dense(member[:, rows] @ tile)
+            if missing.any():
+                values[:] = missing
+                counts[:, columns] -= _dense(member[:, rows] @ tile)
+        return np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+
     def _step(self, lines: int) -> int:
         """How many of the store's rows, or columns, hold about ``TILE_VALUES`` values."""
         stored = self.store.shape[0] * self.store.shape[1]
@@ -128,7 +150,7 @@ class Matrix:
             stored = self.store.group["data"].shape[0]
         return max(1, int(lines * TILE_VALUES / max(stored, 1)))
 
-    def _convert(self, tile: Any, rows: slice) -> Any:
+    def _convert(self, tile: Any, rows: slice, genes: np.ndarray) -> Any:
         if sparse.issparse(tile):
             tile = sparse.csr_array(tile)
             tile = sparse.csr_array((tile.data.astype(float), tile.indices, tile.indptr), shape=tile.shape)
@@ -141,12 +163,21 @@ class Matrix:
             values *= np.repeat(factors, np.diff(tile.indptr)) if sparse.issparse(tile) else factors[:, None]
         if self.log:
             np.log1p(values, out=values)
+        for limits, clip in ((self.ceilings, np.minimum), (self.floors, np.maximum)):
+            if limits is not None:
+                limit = limits[genes][tile.indices] if sparse.issparse(tile) else limits[genes]
+                clip(values, limit, out=values)
+                values -= clip(0, limit)
         return tile
 
 
 def stored_values(tile: Any) -> np.ndarray:
     """The values that a tile holds, as a view: a sparse tile's zeros are not among them."""
     return tile.data if sparse.issparse(tile) else tile
+
+
+def _dense(tile: Any) -> np.ndarray:
+    return tile.toarray() if sparse.issparse(tile) else tile
 
 
 def _column_sums(tile: Any, values: np.ndarray) -> np.ndarray:

@@ -4,10 +4,10 @@ import os
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from optint_core import InputError
 from optint_genes.expression import Expression
@@ -63,7 +63,9 @@ def read_expression(
 
             data = (read_h5ad if format == "h5ad" else read_zarr)(path, layer, use_raw)
         elif layer is not None or use_raw:
-            raise InputError(f"{path.name} is not AnnData and has one matrix. Leave out --layer and --use-raw.")
+            raise InputError(
+                f"{path.name} is not AnnData and has one matrix. Leave out --layer and --use-raw."
+            )
         elif format == "table":
             from optint_genes.readers.tables import read_expression_table
 
@@ -73,7 +75,9 @@ def read_expression(
 
             data = (read_h5 if format == "10x h5" else read_folder)(path, genome)
     if 0 in data.matrix.shape:
-        raise InputError("{} has {:,} samples and {:,} genes. Save it again.".format(path, *data.matrix.shape))
+        raise InputError(
+            "{} has {:,} samples and {:,} genes. Save it again.".format(path, *data.matrix.shape)
+        )
     if samples is not None:
         from optint_genes.readers.tables import with_sample_sheet
 
@@ -133,3 +137,18 @@ def _about_names(data: Expression) -> Iterator[str]:
         yield f"Repeated gene names are told apart as {repeated[0]}#1, {repeated[0]}#2: {listing(repeated)}."
     if dates := data.genes.dates:
         yield f"Some gene names look like dates, as Excel makes of SEPT2 or MARCH1: {listing(dates)}."
+
+
+def read_like(path: Path, controls: Expression, samples: Path | None, **options: Any) -> Expression:
+    """Read a second file, of the same genes, with those of the first file's options that apply to it."""
+    with _explaining(path):
+        if _format(path) not in ("h5ad", "zarr"):
+            options |= {"layer": None, "use_raw": False}
+    symbols = options.pop("gene_symbols")
+    data = read_expression(path, asked_for=controls.genes.labels, **options | {"sheet": None})
+    if samples is not None:
+        from optint_genes.readers.tables import with_sample_sheet
+
+        with suppress(InputError):  # the sheet may cover the controls alone
+            data = with_sample_sheet(data, samples)
+    return replace(data, symbols=symbols) if symbols in data.var else data

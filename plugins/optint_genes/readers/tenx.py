@@ -64,7 +64,9 @@ def read_h5(path: Path, genome: str | None) -> Expression:
                     var[ours] = _text(features[theirs])
         else:
             if genome is None and len(names) > 1:
-                raise InputError(f"{path.name} holds several genomes. Choose with --genome: {listing(names)}.")
+                raise InputError(
+                    f"{path.name} holds several genomes. Choose with --genome: {listing(names)}."
+                )
             _check_genome(genome, names, path)
             group = file[genome or names[0]]
             var = pd.DataFrame({"gene_ids": _text(group["genes"])}, index=_text(group["gene_names"]))

@@ -1,0 +1,88 @@
+"""``optint genes info``."""
+
+from typing import Annotated
+
+import typer
+
+from optint_cli import DemoOption, JsonOption, print_json, print_table, say
+from optint_genes.commands import options as o
+
+_LOOKS = {
+    "counts": "raw counts",
+    "logs": "logs",
+    "z-scores": "z-scores",
+    "linear": "a linear scale (not counts, logs or z-scores)",
+}
+
+
+def info(
+    context: typer.Context,
+    data: o.Data = None,
+    find: Annotated[list[str] | None, o.text("A,B", "Look up these genes, by symbol or id.")] = None,
+    where: o.Where = None,
+    layer: o.Layer = None,
+    use_raw: o.UseRaw = False,
+    genes_in: o.GenesIn = None,
+    gene_symbols: o.GeneSymbols = None,
+    genome: o.Genome = None,
+    samples: o.Samples = None,
+    sheet: o.Sheet = None,
+    encoding: o.Encoding = None,
+    decimal: o.Decimal = None,
+    demo: DemoOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Say what a file holds, and how it was read."""
+    from optint_genes.genelists import names_in
+    from optint_genes.names import listing
+    from optint_genes.study import FEWEST_SAMPLES
+
+    wanted = names_in(find)
+    found = o.load(context.params, wanted).where(o.conditions(where))
+    (n_obs, n_vars), values, labels = found.matrix.shape, found.profile, found.genes.labels
+    moments, notes = found.matrix.moments, list(found.notes)
+    genes = [
+        {"gene": labels[gene], "mean": moments.mean[gene], "std": moments.std[gene]}
+        for gene in found.genes.find_all(wanted)
+    ]
+    if n_obs < FEWEST_SAMPLES:
+        notes.append(f"Too few samples to rank knockouts: {n_obs}, where {FEWEST_SAMPLES} are needed.")
+    o.tell(notes)
+    n_constant = int((moments.std == 0).sum())
+    if as_json:
+        print_json(
+            {
+                "n_obs": n_obs,
+                "n_vars": n_vars,
+                "format": found.format,
+                "genes_in": found.genes_in,
+                "values": values.kind,
+                "min": values.lowest,
+                "max": values.highest,
+                "zero_share": values.zero_share,
+                "n_missing": values.n_missing,
+                "n_constant": n_constant,
+                "sparse": found.matrix.is_sparse,
+                "annotations": [str(name) for name in found.obs],
+                "genes": genes,
+                "notes": notes,
+            }
+        )
+        return
+    say(f"{found.source}: {n_obs:,} samples x {n_vars:,} genes", bold=True)
+    say(f"Format:      {found.format}, genes in {found.genes_in}{', sparse' * found.matrix.is_sparse}")
+    say(
+        f"Values:      look like {_LOOKS[values.kind]}; {values.lowest:.6g} to {values.highest:.6g}, "
+        f"{values.zero_share:.0%} zeros, {values.n_missing:,} missing"
+    )
+    say(f"Genes:       {listing(labels, 4)}; {n_constant:,} constant")
+    say(f"Samples:     {listing(found.obs.index, 3)}")
+    described = [
+        f"{name} ({'numbers' if column.dtype.kind == 'f' else f'{column.nunique():,} values'})"
+        for name, column in found.obs.items()
+    ]
+    say(f"Annotations: {listing(described, 12) or 'none (--samples FILE adds them)'}")
+    if genes:
+        say()
+        rows = [(gene["gene"], f"{gene['mean']:.3g}", f"{gene['std']:.3g}") for gene in genes]
+        print_table(["Gene", "Mean", "SD"], rows, right=[1, 2])

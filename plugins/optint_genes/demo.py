@@ -1,0 +1,64 @@
+"""A small simulated network, in which the effect of every knockout is known."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from optint_genes.expression import Expression
+from optint_genes.matrix import Matrix
+
+TARGET = "Marker"
+REGULATORS = ["Master", "Relay", "Partner", "Brake", *(f"Factor{number}" for number in range(1, 5))]
+_REPORTERS = 12
+
+
+def simulate(n: int, rng: np.random.Generator, knockout: str | None = None) -> pd.DataFrame:
+    """Log expression. Master drives Relay; Relay and Partner raise Marker, and Brake lowers it.
+
+    Each reporter follows one of the other genes. No Factor touches Marker.
+    """
+    values: dict[str, np.ndarray] = {}
+
+    def express(gene: str, drive: np.ndarray | float, noise: float) -> None:
+        level = np.maximum(drive + rng.normal(0, noise, n), 0)
+        values[gene] = np.zeros(n) if gene == knockout else level
+
+    def active(gene: str) -> np.ndarray:
+        return values[gene] ** 2 / (values[gene] ** 2 + 4)
+
+    for gene in REGULATORS:
+        express(gene, 4 * active("Master") if gene == "Relay" else 2.0, 0.6 if gene == "Relay" else 1.0)
+    express(TARGET, 2 + 3.5 * active("Relay") + 2 * active("Partner") - 2 * active("Brake"), 0.3)
+    for number in range(_REPORTERS):
+        regulator = REGULATORS[-1 - number % 4]
+        strength = 3 if number % 3 else -3
+        express(f"Reporter{number + 1}", 3.5 + strength * active(regulator), 0.4)
+    return pd.DataFrame(values).round(3)
+
+
+def _expression(values: pd.DataFrame, obs: pd.DataFrame, source: str) -> Expression:
+    var = pd.DataFrame(index=values.columns)
+    return Expression(Matrix.of(values.to_numpy()), obs, var, source, "simulation")
+
+
+def controls() -> Expression:
+    values = simulate(150, np.random.default_rng(0))
+    obs = pd.DataFrame({"donor": [f"D{number % 5 + 1}" for number in range(len(values))]})
+    return _expression(values, obs, "the demo")
+
+
+def knockouts() -> Expression:
+    rng = np.random.default_rng(1)
+    values = pd.concat({gene: simulate(30, rng, gene) for gene in REGULATORS})
+    return _expression(values, pd.DataFrame({"perturbed": values.index.get_level_values(0)}), "its knockouts")
+
+
+def write(folder: Path) -> Path:
+    from optint_datasets import write_table
+
+    path = folder / "network.csv"
+    values = simulate(150, np.random.default_rng(0))[[*REGULATORS, TARGET]]
+    values.insert(0, "sample", [f"S{number + 1}" for number in range(len(values))])
+    write_table(values, path)
+    return path

@@ -1,0 +1,204 @@
+"""Would the proposals have worked? Each method's best knockout, scored by what was measured."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optint_core import InputError, Progress
+from optint_genes.baselines import marginal_regression, multiple_regression
+from optint_genes.experiments import Measured
+from optint_genes.levels import Dose
+from optint_genes.predictions import predictions
+from optint_genes.screening import design
+from optint_genes.settings import DIRECTIONS
+from optint_genes.study import Study
+from optint_genes.workers import Workers
+
+OURS, RANDOM, BEST = "optint", "random", "best possible"
+BASELINES = {"marginal regression": marginal_regression, "multiple regression": multiple_regression}
+METHODS = (OURS, *BASELINES, RANDOM, BEST)
+MOST_TARGETS = 200
+SHUFFLES = 1999
+FEWEST_PROPOSALS = 5
+_COLUMNS = ["method", "target", "direction", "gene", "predicted", "bound", "measured"]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Gains are in standard deviations of the target among the controls, positive the way that was asked."""
+
+    proposals: pd.DataFrame
+    """One row for each proposal of each method but random choice."""
+    effects: pd.DataFrame
+    """The measured change of each target (columns) under each knockout (rows)."""
+    predictions: pd.DataFrame
+    """Every modelled row, proposed or not, in the study's units."""
+    directions: Sequence[str]
+    alpha: float
+    seed: int
+    notes: Sequence[str] = ()
+
+    @property
+    def n_questions(self) -> int:
+        return self.effects.shape[1] * len(self.directions)
+
+    def summary(self) -> pd.DataFrame:
+        """One row a method. Random choice is its expectation, so its counts are not whole numbers."""
+        rows = {}
+        for method in METHODS:
+            own = self.proposals[self.proposals["method"] == method]
+            gains, weights = own["measured"].to_numpy(dtype=float), np.ones(len(own))
+            if method == RANDOM:
+                known = self.effects.notna().to_numpy()
+                gains = np.concatenate([_sign(d) * self.effects.to_numpy()[known] for d in self.directions])
+                weights = np.tile((known / known.sum(axis=0))[known], len(self.directions))
+            count = round(weights.sum())
+            rows[method] = {
+                "proposals": count,
+                "helpful": weights @ (gains > 0),
+                "harmful": weights @ (gains < 0),
+                "very_harmful": weights @ (gains < -1),
+                "abstained": self.n_questions - count,
+                "mean_effect": weights @ gains / count if count else np.nan,
+                "summed_effect": weights @ gains,
+                "coverage": np.mean(gains >= own["bound"].to_numpy()) if method == OURS and count else np.nan,
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+
+    @cached_property
+    def p_value(self) -> float:
+        """How often our proposals do as well when the knockouts' labels are shuffled.
+
+        Whole knockouts are shuffled, since the proposals that share a gene stand or fall together.
+        """
+        own = self.proposals[self.proposals["method"] == OURS]
+        genes = self.effects.index.get_indexer(own["gene"])
+        targets = self.effects.columns.get_indexer(own["target"])
+        signs = np.array([_sign(direction) for direction in own["direction"]])
+        effects = self.effects.fillna(self.effects.mean()).to_numpy()
+        rng = np.random.default_rng(self.seed)
+        sums = [signs @ effects[rng.permutation(len(effects))[genes], targets] for _ in range(SHUFFLES)]
+        return float((1 + np.sum(np.array(sums) >= signs @ effects[genes, targets] - 1e-9)) / (1 + SHUFFLES))
+
+    @property
+    def trusted(self) -> bool:
+        ours = self.summary().loc[OURS]
+        return bool(
+            ours["proposals"] >= FEWEST_PROPOSALS and ours["mean_effect"] > 0 and self.p_value <= 0.05
+        )
+
+    @property
+    def verdict(self) -> str:
+        ours = self.summary().loc[OURS]
+        if ours["proposals"] < FEWEST_PROPOSALS:
+            return (
+                f"Cannot tell: {ours['proposals']:.0f} proposals in {self.n_questions:,} questions are too "
+                "few to judge; more control samples or more knockouts would help."
+            )
+        facts = f"mean effect {ours['mean_effect']:+.2f} SD, p = {self.p_value:.2g}"
+        if not self.trusted:
+            return f"Do not trust rankings from these data: proposals did not beat chance ({facts})."
+        if ours["coverage"] < 1 - 2 * self.alpha:
+            return (
+                f"Use as a shortlist, not a promise: proposals beat chance ({facts}), "
+                f"but only {ours['coverage']:.0%} met their bound."
+            )
+        return f"Trust rankings from these data: proposals beat chance ({facts}) and met their bounds."
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "beats_chance": self.trusted,
+            "p_value": self.p_value,
+            "n_targets": self.effects.shape[1],
+            "n_knockouts": len(self.effects),
+            "n_questions": self.n_questions,
+            "methods": self.summary().reset_index().to_dict("records"),
+            "notes": list(self.notes),
+        }
+
+
+def _sign(direction: str) -> int:
+    return -1 if direction == "down" else 1
+
+
+def evaluate(
+    study: Study,
+    measured: Measured,
+    *,
+    targets: Sequence[str] | None = None,
+    candidates: Sequence[str] | None = None,
+    directions: Sequence[str] = DIRECTIONS,
+    max_targets: int = MOST_TARGETS,
+    workers: Workers,
+    progress: Progress | None = None,
+) -> Evaluation:
+    """Ask each method for one knockout a target and direction, among the genes that were knocked out."""
+    genes, settings, changes = study.data.genes, study.settings, measured.changes
+    if candidates is not None:
+        changes = changes[changes.index.isin(genes.find_all(candidates))]
+    knocked_out, notes = study.usable(list(changes.index))
+    if not len(knocked_out):
+        raise InputError("no candidate both varies in the controls and was perturbed. Name other candidates.")
+    changes = changes.loc[knocked_out].copy()
+    for gene in knocked_out:
+        changes.at[gene, gene] = np.nan
+    chosen, _ = study.usable(None if targets is None else genes.find_all(targets))
+    chosen = chosen[changes[chosen].notna().any().to_numpy()]
+    if not len(chosen):
+        raise InputError(
+            "no target both varies in the controls and was measured after a knockout. Name others."
+        )
+    if targets is None and len(chosen) > max_targets:
+        notes.append(f"Took {max_targets:,} of {len(chosen):,} genes as targets, at random (--max-targets).")
+        chosen = np.sort(np.random.default_rng(settings.seed).permutation(chosen)[:max_targets])
+
+    moments, n = study.data.matrix.moments, len(study.covariates)
+    effects = changes[chosen] / (moments.std[chosen] * np.sqrt(n / (n - 1)))
+    effects = effects.rename(index=genes.labels.__getitem__, columns=genes.labels.__getitem__)
+    table = predictions(study, list(chosen), knocked_out, changes, workers, progress)
+    table = table[table["direction"].isin(directions)]
+    best = (
+        table[table["bound"] > 0].sort_values("bound", kind="stable").groupby(["target", "direction"]).tail(1)
+    )
+    rows = [
+        (OURS, row.target, row.direction, row.gene, row.mean / row.target_std, row.bound / row.target_std)
+        for row in best.sort_index().itertuples()
+    ]
+    rows += _other_methods(study, knocked_out, chosen, effects, directions)
+    scored = [(*row, _sign(row[2]) * effects.at[row[3], row[1]]) for row in rows]
+    proposals = pd.DataFrame(scored, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[4:], float))
+    proposals = proposals.dropna(subset="measured").reset_index(drop=True)
+    notes = [*study.data.notes, *measured.notes, *notes]
+    return Evaluation(proposals, effects, table, directions, settings.alpha, settings.seed, notes)
+
+
+def _other_methods(
+    study: Study,
+    candidates: np.ndarray,
+    targets: np.ndarray,
+    effects: pd.DataFrame,
+    directions: Sequence[str],
+) -> Iterator[tuple[Any, ...]]:
+    both = np.concatenate([candidates, targets])
+    values = study.data.matrix.take(study.modelled).columns(both)
+    values = np.where(np.isnan(values), study.data.matrix.moments.mean[both], values)
+    X, outcomes = np.hsplit(values, [len(candidates)])
+    shifts = np.array([Dose.of(x, study.settings, study.data.scale.log).level(x) - x.mean() for x in X.T])
+    basis = design(study.covariates.iloc[study.modelled])
+    for name, target, y in zip(effects.columns, targets, outcomes.T, strict=True):
+        others = candidates != target
+        expected = {
+            method: baseline(X[:, others], y, shifts[others], basis, study.settings.alpha)
+            / (y.std(ddof=1) or 1)
+            for method, baseline in BASELINES.items()
+        }
+        expected[BEST] = effects[name].fillna(0).to_numpy()[others]
+        for direction in directions:
+            for method, changes in expected.items():
+                if (gains := _sign(direction) * changes).max() > 0:
+                    yield method, name, direction, effects.index[others][gains.argmax()], gains.max(), np.nan

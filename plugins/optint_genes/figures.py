@@ -1,0 +1,112 @@
+"""Drawing on given axes. Nothing here opens a window or touches pyplot's state."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+
+from optint_core import InputError, atomic_write
+from optint_genes.responses import Responses
+from optint_genes.tasks import Task
+
+BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#8C8C8C"
+MOST_ROWS = 25
+MOST_POINTS = 3000
+
+
+def _plain(text: str) -> str:
+    """Matplotlib would read a name between dollar signs as a formula."""
+    return text.replace("$", r"\$")
+
+
+def _tidy(ax: Axes, title: str, x: str, y: str = "") -> None:
+    ax.set(xlabel=_plain(x), ylabel=_plain(y))
+    ax.set_title(_plain(title), loc="left")
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def draw_ranking(ax: Axes, frame: pd.DataFrame, alpha: float, units: str) -> None:
+    """One target's rows; or, of several targets, the first row of each."""
+    if frame.empty:
+        raise InputError("there is no ranking to draw: no target could be modelled. Choose other targets.")
+    several = frame["target"].nunique() > 1
+    shown = (frame.drop_duplicates("target") if several else frame).head(MOST_ROWS)
+    sign = -1 if shown["direction"].iloc[0] == "down" else 1
+    far = shown["gain_mean"] - ndtri(alpha) * shown["gain_std"]
+    places = pd.Series(range(len(shown)), index=shown.index)
+    for wanted, color, label in ((True, BLUE, "recommended"), (False, GREY, "not recommended")):
+        if (rows := shown["recommended"] == wanted).any():
+            ax.hlines(places[rows], sign * shown["gain_bound"][rows], sign * far[rows], color=color, lw=2)
+            ax.plot(shown["change"][rows], places[rows], "o", color=color, ms=5, label=label)
+    ax.axvline(0, color="black", lw=0.8)
+    labels = shown["genes"] + " → " + shown["target"] if several else shown["genes"]
+    ax.set_yticks(places, [_plain(label) for label in labels])
+    ax.set_ylim(len(shown) - 0.4, -0.6)
+    ax.legend(frameon=False, loc="best")
+    name = "the target" if several else shown["target"].iloc[0]
+    title = f"{'Lowering' if sign < 0 else 'Raising'} {name}: change and {1 - alpha:.0%} bounds"
+    _tidy(ax, title, f"Change in {name} ({units})")
+
+
+def draw_response(ax: Axes, task: Task, gene: str, units: str) -> None:
+    curve = Responses(task.outcome).curve(task, gene, task.settings.view)
+    values, reach = task.values[gene].to_numpy(), -ndtri(task.settings.alpha) * curve["std"]
+    some = np.random.default_rng(0).permutation(len(values))[:MOST_POINTS]
+    faint = float(np.clip(300 / len(some), 0.2, 0.6))
+    ax.scatter(values[some], task.outcome[some], s=9, color=GREY, alpha=faint, lw=0, label="samples")
+    ax.fill_between(
+        curve["level"], curve["mean"] - reach, curve["mean"] + reach, color=BLUE, alpha=0.25, lw=0
+    )
+    ax.plot(
+        curve["level"], curve["mean"], color=BLUE, label=f"if all were at this level ({task.settings.view})"
+    )
+    ax.axhline(task.outcome.mean(), color="black", lw=0.8, ls=":", label="mean now")
+    ax.axvline(
+        task.doses[gene].level(values), color=ORANGE, ls="--", label=f"{task.settings.perturbation} level"
+    )
+    ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
+    _tidy(ax, f"{task.target} against {gene}", f"{gene} ({units})", task.target)
+
+
+def draw_predicted_vs_measured(ax: Axes, proposals: pd.DataFrame) -> None:
+    ours = proposals[proposals["method"] == "optint"]
+    met = ours["measured"] >= ours["bound"]
+    for rows, color, label in ((met, BLUE, "met its bound"), (~met, ORANGE, "fell short")):
+        points = ours[rows]
+        ax.scatter(points["predicted"], points["measured"], s=16, color=color, alpha=0.7, lw=0,
+                   label=f"{label} ({len(points):,})")  # fmt: skip
+    ax.axhline(0, color="black", lw=0.8)
+    ax.axline((0, 0), slope=1, color=GREY, ls="--", lw=1, label="as predicted")
+    ax.legend(frameon=False)
+    _tidy(
+        ax,
+        "Proposals against measured knockouts",
+        "Predicted gain (control SDs)",
+        "Measured gain (control SDs)",
+    )
+
+
+def image_format(path: Path) -> str:
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix not in FigureCanvasBase.get_supported_filetypes() or suffix == "pgf":
+        raise InputError(f"cannot tell an image format from {path}. End the name in .png, .pdf or .svg.")
+    return suffix
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    suffix = image_format(path)
+    with atomic_write(path) as file:
+        figure.savefig(file, format=suffix, dpi=130)
+
+
+def save_panels(path: Path, *panels: Callable[[Axes], None]) -> None:
+    figure = Figure(figsize=(5.8 * len(panels), 4.4), layout="constrained")
+    for ax, draw in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        draw(ax)
+    save_figure(figure, path)

@@ -1,0 +1,27 @@
+"""Stored results as tables, in the manner of ``scanpy.get``."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from optint_core import InputError
+from optint_genes.names import listing
+from optint_genes.stored import fetch
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+
+__all__ = ["rank_knockouts_df"]
+
+
+def rank_knockouts_df(
+    adata: "AnnData", target: str | None = None, *, key: str = "rank_knockouts"
+) -> pd.DataFrame:
+    """The rows of `optint_genes.tl.rank_knockouts`, best first, for one target or for all."""
+    entry = fetch(adata, key, "rank_knockouts")
+    frame, known = entry["ranking"], list(entry["targets"]["target"])
+    if target is not None:
+        if target not in known:
+            raise InputError(f'"{target}" was not among the targets. Choose from {listing(known)}.')
+        frame = frame[frame["target"] == target]
+    return frame.reset_index(drop=True)

@@ -1,0 +1,44 @@
+"""Learning from a user's own measured knockouts how far the model's bounds can be trusted."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optint_core import InputError, Progress
+from optint_genes.experiments import Measured
+from optint_genes.margin import Margin
+from optint_genes.predictions import predictions
+from optint_genes.screening import associate
+from optint_genes.study import Study, Target
+from optint_genes.workers import Workers
+
+PROBES = 100
+"""How many genes stand in as targets."""
+POOL = 300
+PER_PROBE = 2
+"""Shortlisted genes a probe and direction: errors cluster by target, so many targets beat many genes."""
+
+
+def calibrate(study: Study, measured: Measured, workers: Workers, progress: Progress | None = None) -> Margin:
+    """Compare the recommendations that the pilot's genes would have got, for any target, with their results.
+
+    One target seldom shortlists a gene of the pilot, so other genes stand in as targets. They are chosen
+    from the observational data alone, among those that follow the pilot's genes most closely.
+    """
+    knocked_out, _ = study.usable(list(measured.changes.index))
+    if not len(knocked_out):
+        raise InputError("the pilot's genes are constant in these samples. Use a pilot of expressed genes.")
+    rng = np.random.default_rng(study.settings.seed)
+    some = rng.permutation(knocked_out)[:PROBES]
+    outcomes = study.outcomes([Target("", (gene,)) for gene in some])
+    closeness = np.nan_to_num(abs(associate(study.data.matrix, outcomes, study.basis).correlation))
+    closeness[some, np.arange(len(some))] = 0
+    genes, _ = study.usable(list(np.flatnonzero(measured.changes.notna().any())))
+    pool = genes[np.argsort(-closeness[genes].max(axis=1), kind="stable")[:POOL]]
+    probes = sorted(rng.permutation(pool)[:PROBES])
+
+    probing = replace(study, settings=replace(study.settings, shortlist=PER_PROBE))
+    table = predictions(probing, probes, knocked_out, measured.changes, workers, progress)
+    table = table[(table["bound"] > 0) & table["measured"].notna()]
+    mean, bound, truth, target_std = table[["mean", "bound", "measured", "target_std"]].to_numpy().T
+    return Margin.fit(mean, bound, truth, target_std, table["gene"].nunique(), study.settings.alpha)

@@ -1,0 +1,105 @@
+"""Plots of stored results, in the manner of ``scanpy.pl``.
+
+Each draws on ``ax`` or a new figure and returns the axes. ``save`` is a path; ``show=True`` opens a window.
+"""
+
+import os
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from optint_core import InputError
+from optint_genes import figures
+from optint_genes.expression import from_anndata
+from optint_genes.get import rank_knockouts_df
+from optint_genes.screen import Questions
+from optint_genes.settings import Settings
+from optint_genes.stored import fetch, parameters
+from optint_genes.study import Study
+from optint_genes.tasks import prepare
+
+if TYPE_CHECKING:
+    from anndata import AnnData
+
+__all__ = ["predicted_vs_measured", "rank_knockouts", "response"]
+
+
+def rank_knockouts(
+    adata: "AnnData",
+    target: str | None = None,
+    *,
+    key: str = "rank_knockouts",
+    ax: Axes | None = None,
+    show: bool = False,
+    save: str | os.PathLike[str] | None = None,
+) -> Axes:
+    """The ranking with its intervals. Of several targets, the best row of each, unless one is named."""
+    entry, frame = fetch(adata, key, "rank_knockouts"), rank_knockouts_df(adata, target, key=key)
+    alpha, units = entry["params"]["alpha"], entry["units"]
+    return _plot(lambda ax: figures.draw_ranking(ax, frame, alpha, units), ax, show, save)
+
+
+def response(
+    adata: "AnnData",
+    gene: str,
+    target: str | None = None,
+    *,
+    key: str = "rank_knockouts",
+    ax: Axes | None = None,
+    show: bool = False,
+    save: str | os.PathLike[str] | None = None,
+) -> Axes:
+    """A target's response to ``gene``, over the data, refitted with the stored run's parameters.
+
+    ``target`` defaults to the run's first.
+    """
+    params = parameters(fetch(adata, key, "rank_knockouts"))
+
+    def picked(*names: str) -> dict:
+        return {name: params[name] for name in names if name in params}
+
+    settings = Settings(**picked(*(field.name for field in fields(Settings))), seed=params["random_state"])
+    data = from_anndata(adata, **picked("layer", "use_raw", "gene_symbols"))
+    study = Study.of(data, settings, **picked("where", "normalize", "adjust"))
+    asked = Questions(**picked("targets", "signatures", "candidates", "protect")).resolve(study)
+    chosen = next((known for known in asked.targets if target in (None, known.name)), None)
+    position = study.data.genes.find(gene)
+    label, targets = study.data.genes.labels[position], [chosen or study.target(str(target))]
+    [[task]] = prepare(study, targets, asked.candidates, [settings.direction], asked.protect)
+    if label not in task.doses:
+        [[task]] = prepare(study, targets, np.array([position]), [settings.direction])
+    if task.problem:
+        raise InputError(task.problem)
+    return _plot(lambda ax: figures.draw_response(ax, task, label, study.data.scale.units), ax, show, save)
+
+
+def predicted_vs_measured(
+    adata: "AnnData",
+    *,
+    key: str = "evaluate_knockouts",
+    ax: Axes | None = None,
+    show: bool = False,
+    save: str | os.PathLike[str] | None = None,
+) -> Axes:
+    """The proposals of `optint_genes.tl.evaluate_knockouts`: predicted against measured gain."""
+    proposals = fetch(adata, key, "evaluate_knockouts")["proposals"]
+    return _plot(lambda ax: figures.draw_predicted_vs_measured(ax, proposals), ax, show, save)
+
+
+def _plot(
+    draw: Callable[[Axes], None], ax: Axes | None, show: bool, save: str | os.PathLike[str] | None
+) -> Axes:
+    import matplotlib.pyplot as plt
+
+    if ax is None:
+        _, ax = plt.subplots(figsize=(5.8, 4.4), layout="constrained")
+    draw(ax)
+    if save is not None:
+        figures.save_figure(ax.figure, Path(save))
+    if show:
+        plt.show()
+    return ax

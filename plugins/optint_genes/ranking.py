@@ -1,0 +1,139 @@
+"""From a task to its ranking: each row's effect, and the checks that it must pass."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from optint_core import Gain, Progress
+from optint_genes.margin import Margin
+from optint_genes.responses import Responses
+from optint_genes.results import Ranking, Replication, Row
+from optint_genes.study import FEWEST_SAMPLES
+from optint_genes.tasks import Task
+
+
+def rank(task: Task, margin: Margin | None = None, progress: Progress | None = None) -> Ranking:
+    rows: list[Row] = []
+    if not task.problem:
+        judge = _Judge(task, margin)
+        for done, gene in enumerate(task.doses, start=1):
+            rows.append(judge.row([gene]))
+            if progress:
+                progress("Modelling candidates", done, len(task.doses))
+        rows += judge.combinations(rows)
+    return Ranking(
+        target=task.target,
+        direction=task.settings.direction,
+        n_samples=len(task.outcome),
+        n_candidates=task.n_candidates,
+        target_std=float(task.outcome.std(ddof=1)) if rows else 0.0,
+        ranking=sorted(rows, key=lambda row: (not row.recommended, -row.gain.bound, -row.gain.mean)),
+        problem=task.problem,
+    )
+
+
+def robustness(effect: Gain, dof: int) -> float:
+    """The robustness value of Cinelli and Hazlett (2020), with the gain's mean over its std in place of t."""
+    if effect.mean <= 0 or effect.std <= 0:
+        return 0.0
+    f2 = (effect.mean / effect.std) ** 2 / dof
+    return float(2 / (1 + np.sqrt(1 + 4 / f2)))
+
+
+class _Judge:
+    def __init__(self, task: Task, margin: Margin | None) -> None:
+        self.task, self.margin, self.settings = task, margin, task.settings
+        self.responses = Responses(task.outcome)
+        self.protected = {gene: Responses(values) for gene, values in task.protected.items()}
+        self.groups: dict[str, tuple[Task, Responses]] = {}
+        for name in () if task.groups is None else np.unique(task.groups):
+            if (inside := task.groups == name).sum() >= FEWEST_SAMPLES:
+                part = replace(task, values=task.values[inside], covariates=task.covariates[inside])
+                self.groups[str(name)] = part, Responses(task.outcome[inside])
+
+    def combinations(self, singles: list[Row]) -> list[Row]:
+        allowed = [
+            row.genes[0] for row in singles if row.genes[0] in self.task.passed and not self._upset(row)
+        ]
+        size = min(self.settings.max_genes, len(allowed))
+        genes = self.responses.combination(self.task, allowed, size) if size > 1 else []
+        return [self.row(genes[:count]) for count in range(2, len(genes) + 1)]
+
+    def row(self, genes: list[str]) -> Row:
+        task, view = self.task, self.settings.view
+        gains = {name: self.responses.screened_effect(task, genes, name) for name in ("total", "direct")}
+        doses = [(task.doses[gene], task.values[gene].to_numpy()) for gene in genes]
+        row = Row(
+            genes=genes,
+            gain=gains[view],
+            total_gain=gains["total"],
+            direct_gain=gains["direct"],
+            levels=[dose.level(values) for dose, values in doses],
+            n_near=int(np.all([dose.near(values) for dose, values in doses], axis=0).sum()),
+            extrapolated=any(dose.extrapolates(values) for dose, values in doses),
+            via=self._via(genes) if gains["total"].bound > 0 >= gains["direct"].bound else None,
+            robustness=robustness(gains[view], max(1, len(task.outcome) - len(genes) - 1)),
+        )
+        if not row.n_near:
+            row = replace(row, extrapolated=True)
+        if row.gain.bound <= 0:
+            row = replace(row, reason=self._doubt(row))
+        if self.margin is not None:
+            bound = self.margin.widen(row.gain.mean, row.gain.bound, float(task.outcome.std(ddof=1)))
+            row = _lowered(row, bound, "predictions like this one failed too often in the pilot")
+        if row.recommended and task.groups is not None:
+            found = self._replication(genes)
+            reason = f"it is not consistent across replicates ({found.agreeing} of {len(found.gains)} agree)"
+            row = _lowered(replace(row, replication=found), found.bound, reason)
+        if self.protected and (row.recommended or self.settings.max_genes > 1):
+            upward = replace(task, settings=replace(self.settings, direction="up"))
+            moves = {gene: model.effect(upward, genes, view) for gene, model in self.protected.items()}
+            row = replace(row, side_effects=moves)
+            if row.recommended and (upset := self._upset(row)):
+                row = replace(row, reason=f"it may move the protected {', '.join(upset)}")
+        return row
+
+    def _doubt(self, row: Row) -> str:
+        if row.gain.mean <= 0:
+            return "it is not expected to help"
+        if row.gain.mean + special.ndtri(self.settings.alpha) * row.gain.std > 0:
+            return f"the best of {self.task.n_candidates:,} candidates can look this good by chance"
+        return "the opposite effect cannot be ruled out"
+
+    def _upset(self, row: Row) -> list[str]:
+        """The protected genes whose change may exceed the tolerance."""
+        reach = -special.ndtri(self.settings.alpha)
+        return [
+            gene
+            for gene, move in row.side_effects.items()
+            if abs(move.mean) + reach * move.std > self.settings.tolerance * self.task.protected[gene].std()
+            and np.ptp(self.task.protected[gene])
+        ]
+
+    def _replication(self, genes: list[str]) -> Replication:
+        gains = {
+            name: responses.effect(part, genes, self.settings.view).mean
+            for name, (part, responses) in self.groups.items()
+            if (part.values[genes].nunique() > 1).all() and np.ptp(responses.outcome)
+        }
+        if len(gains) < 2:
+            return Replication(gains, 0.0)
+        values = np.array(list(gains.values()))
+        error = values.std(ddof=1) / np.sqrt(len(values))
+        return Replication(
+            gains, float(values.mean() + special.stdtrit(len(values) - 1, self.settings.alpha) * error)
+        )
+
+    def _via(self, genes: list[str]) -> str | None:
+        """By a linear path analysis: how far each other gene follows the first, times its own coefficient."""
+        values = self.task.values - self.task.values.mean()
+        weights = np.linalg.lstsq(values.to_numpy(), self.task.outcome, rcond=None)[0]
+        paths = (values.T @ values[genes[0]]) * weights
+        shares = (paths * np.sign(paths.sum())).drop(genes)
+        return str(shares.idxmax()) if len(shares) and shares.max() > 0.2 * abs(paths.sum()) else None
+
+
+def _lowered(row: Row, bound: float, reason: str) -> Row:
+    gain = replace(row.gain, bound=min(row.gain.bound, bound))
+    return replace(row, gain=gain, reason=row.reason or ("" if gain.bound > 0 else reason))

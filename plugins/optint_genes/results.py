@@ -1,0 +1,152 @@
+"""What a ranking holds, as values, as JSON and as a table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from optint_core import Gain
+
+
+@dataclass(frozen=True)
+class Replication:
+    """The same effect, estimated in each donor or batch alone."""
+
+    gains: dict[str, float]
+    bound: float
+    """One-sided t bound on the mean gain over groups."""
+
+    @property
+    def agreeing(self) -> int:
+        return sum(value > 0 for value in self.gains.values())
+
+
+@dataclass(frozen=True)
+class Row:
+    """One perturbation of one or more genes. Gains are positive in the direction that was asked for."""
+
+    genes: list[str]
+    gain: Gain
+    """In the chosen view; its bound allows for the screen, the pilot and the replicates."""
+    total_gain: Gain
+    direct_gain: Gain
+    levels: list[float]
+    n_near: int
+    extrapolated: bool
+    via: str | None
+    """Where the effect is not direct, the candidate that accounts for most of it."""
+    robustness: float
+    """The share of both the gene's and the target's variance that a hidden cause must explain to erase it."""
+    reason: str = ""
+    """Why it is not recommended; empty if it is."""
+    side_effects: dict[str, Gain] = field(default_factory=dict)
+    """The signed change of each protected gene."""
+    replication: Replication | None = None
+
+    @property
+    def recommended(self) -> bool:
+        return not self.reason
+
+    @property
+    def direct(self) -> bool:
+        return self.direct_gain.bound > 0
+
+
+@dataclass(frozen=True)
+class Ranking:
+    target: str
+    direction: str
+    n_samples: int
+    n_candidates: int
+    target_std: float
+    ranking: list[Row]
+    """Recommended rows first, each part by falling bound."""
+    problem: str = ""
+
+    @property
+    def abstained(self) -> bool:
+        return not any(row.recommended for row in self.ranking)
+
+    @property
+    def reason(self) -> str:
+        return self.problem or (self.ranking[0].reason if self.abstained else "")
+
+    def change(self, gain: float) -> float:
+        """A gain as a signed change of the target."""
+        return 0.0 - gain if self.direction == "down" else gain
+
+    def to_dict(self) -> dict[str, Any]:
+        document = asdict(self) | {"abstained": self.abstained, "reason": self.reason}
+        del document["problem"]
+        for row, entry in zip(self.ranking, document["ranking"], strict=True):
+            entry.update(change=self.change(row.gain.mean), recommended=row.recommended, direct=row.direct)
+            entry["side_effects"] = {
+                gene: {"mean": effect.mean, "std": effect.std} for gene, effect in row.side_effects.items()
+            }
+        return document
+
+    @classmethod
+    def from_fields(cls, saved: Mapping[str, Any]) -> "Ranking":
+        """The inverse of ``dataclasses.asdict``."""
+
+        def row(entry: Mapping[str, Any]) -> Row:
+            parts: dict[str, Any] = {key: Gain(**entry[key]) for key in ("gain", "total_gain", "direct_gain")}
+            parts["side_effects"] = {gene: Gain(**value) for gene, value in entry["side_effects"].items()}
+            parts["replication"] = entry["replication"] and Replication(**entry["replication"])
+            return Row(**{**entry, **parts})
+
+        return cls(**{**saved, "ranking": [row(entry) for entry in saved["ranking"]]})
+
+
+_COLUMNS = {
+    "target": object,
+    "direction": object,
+    "genes": object,
+    "recommended": bool,
+    "change": float,
+    "gain_mean": float,
+    "gain_std": float,
+    "gain_bound": float,
+    "levels": object,
+    "n_near": int,
+    "extrapolated": bool,
+    "direct": bool,
+    "via": object,
+    "total_mean": float,
+    "direct_mean": float,
+    "robustness": float,
+    "replicates": int,
+    "replicates_agreeing": int,
+    "reason": object,
+}
+
+
+def to_frame(rankings: Sequence[Ranking]) -> pd.DataFrame:
+    """One line a row. The genes and levels of a combination are joined by ``+``."""
+    lines = [
+        (
+            found.target,
+            found.direction,
+            "+".join(row.genes),
+            row.recommended,
+            found.change(row.gain.mean),
+            row.gain.mean,
+            row.gain.std,
+            row.gain.bound,
+            "+".join(f"{level:.6g}" for level in row.levels),
+            row.n_near,
+            row.extrapolated,
+            row.direct,
+            row.via or "",
+            row.total_gain.mean,
+            row.direct_gain.mean,
+            row.robustness,
+            len(row.replication.gains) if row.replication else 0,
+            row.replication.agreeing if row.replication else 0,
+            row.reason,
+        )
+        for found in rankings
+        for row in found.ranking
+    ]
+    return pd.DataFrame(lines, columns=list(_COLUMNS)).astype(_COLUMNS)
