@@ -58,7 +58,8 @@ def coverage(texts: pd.DataFrame) -> None:
         given = [advice for advice in answers if advice.pieces]
         gain, bound = np.median([np.expm1([advice.gain.mean, advice.gain.bound]) for advice in given], axis=0)
         print(
-            f"  {name:<16}{len(given) / len(answers):.0%} advised, median gain {gain:.1%} (bound {bound:.1%}); "
+            f"  {name:<16}{len(given) / len(answers):.0%} advised, "
+            f"median gain {gain:.1%} (bound {bound:.1%}); "
             f"{np.mean([not advice.judged for advice in answers]):.0%} not judged"
         )
         pieces = Counter(piece.move.message.split()[0] for advice in given for piece in advice.pieces)

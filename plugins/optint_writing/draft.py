@@ -72,6 +72,8 @@ class Draft:
     title_span: tuple[int, int] | None = None
     """Where the title stands in ``source``, if it is written there just as it reads."""
     tags: tuple[str, ...] | None = None
+    tags_offset: int = 0
+    """Where the list of tags starts in ``source``, if that is known."""
     categories: tuple[str, ...] = ()
     date: str | None = None
     links: tuple[Link, ...] | None = None

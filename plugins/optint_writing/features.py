@@ -31,14 +31,7 @@ LABELS = {
 
 _FURTHER_LABELS = {
     "n_non_stop_words": "share of content words",
-    "n_non_stop_unique_tokens": "distinct among those",
-    "kw_avg_min": "record of the weakest tag",
-    "kw_avg_max": "record of the strongest tag",
-    "kw_avg_avg": "record of the tags",
-    "self_reference_min_shares": "record of the weakest linked article",
-    "self_reference_max_shares": "record of the strongest linked article",
-    "self_reference_avg_sharess": "record of the linked articles",
-    **{f"LDA_0{number}": f"share of topic {number + 1}" for number in range(5)},
+    "n_non_stop_unique_tokens": "share of distinct content words",
 }
 
 COUNTS = ("n_tokens_content", "num_hrefs", "num_self_hrefs", "num_imgs", "num_videos")
@@ -100,7 +93,11 @@ def stop_word_features(prose: str) -> dict[str, float | None]:
 
 def label(name: str) -> str:
     """What an author would call a feature."""
-    return LABELS.get(name) or _FURTHER_LABELS.get(name, name)
+    if name in LABELS or name in _FURTHER_LABELS:
+        return (LABELS | _FURTHER_LABELS)[name]
+    from optint_writing.archive.names import ARCHIVE_LABELS
+
+    return ARCHIVE_LABELS.get(name, name)
 
 
 def is_count(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -115,8 +116,7 @@ class ArticleModel:
         rows = np.zeros((count, len(values) + len(self.channels)))
         for column, (item, value) in enumerate(zip(self.inputs, values, strict=True)):
             if value is None:  # a Latin square, so that unknown features are not all high together
-                order = np.random.default_rng(column).permutation(count)
-                rows[:, column] = np.take(item.percentiles, ((order + 0.5) * 100 / count).astype(int))
+                rows[:, column] = [item.percentiles[rank] for rank in _shuffled_ranks(column, count)]
                 if item.name == "num_self_hrefs" and (links := features.get("num_hrefs")) is not None:
                     rows[:, column] = np.minimum(rows[:, column], links)
             elif item.name in CAPPED:
@@ -162,6 +162,13 @@ class ArticleModel:
 
 
 _STORED = ("outcome", "log_outcome", "spread", "source", "refusal", "site", "details")
+
+
+@cache
+def _shuffled_ranks(column: int, count: int) -> list[int]:
+    """Evenly spaced percentiles, in an order that differs by column and is the same in every run."""
+    steps = sorted(range(count), key=lambda step: zlib.crc32(f"{column} {step * step}".encode()))
+    return [int((step + 0.5) * 100 / count) for step in steps]
 
 
 def load_article_model(path: str | Path | None = None) -> ArticleModel:

@@ -10,11 +10,11 @@ from optint_writing.wording import counted
 FEWEST_WORDS = 50
 
 # Frequent in any English prose, and no everyday word in the other languages of the Latin alphabet.
-_ENGLISH_WORDS = (
-    "the and that with for you this from have are but not they which their there what were been would about "
-    "your when more our his she its it can has how who than them these into could should other some only "
-    "out up if or be at by my of to"
-)
+_ENGLISH_WORDS = """
+    the and that with for you this from have are but not they which their there what were been would about
+    your when more our his she its it can has how who than them these into could should other some only
+    out up if or be at by my of to
+"""
 _ENGLISH = frozenset(_ENGLISH_WORDS.split())
 _LEAST_ENGLISH_SHARE, _FEWEST_ENGLISH_WORDS = 0.08, 4
 

@@ -17,6 +17,7 @@ from optint_writing.wording import confidence, signed, source_sentence
 _TAGS = {"heading": "h3", "quote": "blockquote"}
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 340, 170, 46, 326, 20, 146
 _LONGEST_MARK = 160
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _GENERATOR = '<meta name="generator" content="optint">'
 
 
@@ -60,7 +61,8 @@ def _advice(report: Report, key: str) -> str:
     parts = [f'<p class="verdict">{escape(report.verdict())}</p>']
     for number, piece in enumerate(report.advice.pieces):
         places = "".join(
-            f'<li><a href="#{key}-{number}-{index}">{where(place, report.draft)}</a> {escape(remark(place))}</li>'
+            f'<li><a href="#{key}-{number}-{index}">{where(place, report.draft)}</a> '
+            f"{escape(remark(place))}</li>"
             if place.span
             else f"<li>{where(place, report.draft)} {escape(remark(place))}</li>"
             for index, place in enumerate(in_order(piece.move.locations))
@@ -102,7 +104,7 @@ def _advice(report: Report, key: str) -> str:
 
 
 def _highlighted(report: Report, key: str) -> str:
-    """The prose with each place marked. Places may overlap, so the text is cut wherever one starts or ends."""
+    """The prose with each place marked. Places may overlap, so it is cut wherever one starts or ends."""
     draft = report.draft
     marks = [
         (*_marked_span(draft.prose, *place.span), number, index, place.note)

@@ -51,6 +51,12 @@ class Passages:
         return [Passage(start, start + len(block.text), block.text, block) for start, block in pairs]
 
     @cached_property
+    def opening(self) -> Passage:
+        """The first block that is more than a byline or a heading."""
+        is_text = (p for p in self.blocks if p.block.kind in ("paragraph", "item") and p.text.count(" ") >= 9)
+        return next(is_text, self.blocks[0])
+
+    @cached_property
     def words(self) -> list[re.Match[str]]:
         return list(WORD.finditer(self.draft.prose))
 

@@ -45,6 +45,11 @@ _NOT_NAMES = re.compile(
     r"(?:I|OK|TV|AM|PM|The|An?|Mrs?|Ms|Dr|Web|Internet|English|American|CEO|(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day"
     r"|Jan(?:uary)?|Feb(?:ruary)?|March|April|May|June|July|Aug(?:ust)?|Sept(?:ember)?|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)s?\b"
 )
+_MOST_NAMES_A_SENTENCE = 4
+"""More make a list, of thanks or of examples."""
+_BACK_MATTER = re.compile(
+    r"thank|acknowledg|credit|reference|about|further|conclu|summary|notes", re.IGNORECASE
+)
 _COULD_BE_SHOWN = re.compile(
     r"\b(?:(?:a|the|this|his|her|their|my|our) (?:video|demo|keynote|screencast|trailer|talk|clip|speech)"
     r"|step[- ]by[- ]step|in action|how it works)\b(?! (?:game|card))",
@@ -66,6 +71,7 @@ def link_places(passages: Passages) -> list[Location]:
                 )
                 del unlinked[sentence.start]
     linked = " ".join(block.text[start:end] for block in draft.blocks for start, end in block.linked).lower()
+    linked += f" {draft.title or ''}".lower()  # the draft's own subject needs no looking up
     for name, start in _names(passages):
         holder = passages.sentence_at(start)
         if holder and holder.start in unlinked and name.lower() not in linked:
@@ -73,7 +79,9 @@ def link_places(passages: Passages) -> list[Location]:
                 draft.locate(start, start + len(name), "is a name that readers may want to look up")
             )
             del unlinked[holder.start]
-    bare = [p for p in _longest_paragraphs(passages) if not passages.has_link(p.start, p.end)]
+    bare = [
+        p for p in _longest_paragraphs(passages) if _length(p) >= 30 and not passages.has_link(p.start, p.end)
+    ]
     pointed = {bisect_right(draft.block_starts, place.span[0]) for place in places if place.span}
     return places + [
         _opening(passages, p, f"opens {counted(_length(p), 'word')} without a link")
@@ -87,7 +95,7 @@ def own_link_places(passages: Passages) -> list[Location]:
     places = [
         passages.draft.locate(s.start + match.start(), s.start + match.end(), "could link to that article")
         for s in passages.sentences
-        if (match := earlier.search(s.text)) and not passages.has_link(s.start, s.end)
+        if (match := _EARLIER.search(s.text)) and not passages.has_link(s.start, s.end)
     ]
     return [*places, _opening(passages, passages.blocks[-1], "is the end: further reading could follow")]
 
@@ -100,7 +108,9 @@ def image_places(passages: Passages, most: int) -> list[Location]:
     breaks = {0, len(blocks), *(bisect_right(source_starts, at) for at in passages.draft.media_offsets)}
     places = []
     if not any(before[bisect_right(source_starts, at)] < 150 for at in passages.draft.media_offsets):
-        places.append(_opening(passages, blocks[0], "opens the article: a lead image could go above it"))
+        places.append(
+            _opening(passages, passages.opening, "opens the article: a lead image could go above it")
+        )
     stretches = list(pairwise(sorted(breaks)))
     while stretches and len(places) < most:
         start, end = max(stretches, key=lambda stretch: before[stretch[1]] - before[stretch[0]])
@@ -129,7 +139,7 @@ def video_places(passages: Passages) -> list[Location]:
     places = [
         Location(*draft.position(link.offset), link.url, "is a link to a video: embed it")
         for link in draft.links or ()
-        if is_video(link.url)
+        if is_video(link.url[:500])
     ]
     if not draft.videos:
         places += [
@@ -139,24 +149,22 @@ def video_places(passages: Passages) -> list[Location]:
             for s in passages.sentences
             if (match := _COULD_BE_SHOWN.search(s.text))
         ]
-    paragraphs = [
-        whole for whole in passages.blocks if whole.block.kind == "paragraph" and _length(whole) >= 20
-    ]
-    return places or [
-        _opening(passages, p, "is the introduction: one could follow it") for p in paragraphs[:1]
-    ]
+    return places or [_opening(passages, passages.opening, "is the opening: one could follow it")]
 
 
-def tag_places(passages: Passages) -> list[Location]:
-    """Names that the draft repeats and that are not tags yet."""
+def tag_places(passages: Passages, most: int) -> list[Location]:
+    """The list of tags, then names that the draft repeats and that are not on it."""
     draft = passages.draft
     taken = " ".join(draft.tags or ()).lower()
     counts = Counter(match.group() for match in _NAMES.finditer(draft.prose))
-    return [
-        draft.locate(start, start + len(name), "comes up often and is not a tag yet")
+    names = [
+        draft.locate(start, start + len(name), "comes up often and could be one")
         for name, start in sorted(_names(passages), key=lambda found: -counts[found[0]])
         if counts[name] > 1 and name.lower() not in taken
     ]
+    note = "is the list so far" if draft.tags else "The list is empty"
+    listed = Location(*draft.position(draft.tags_offset), ", ".join(draft.tags or ()), note)
+    return [listed, *names[:most]]
 
 
 def cut_places(passages: Passages) -> list[Location]:
@@ -170,28 +178,36 @@ def growth_places(passages: Passages) -> list[Location]:
     """The thinnest sections, or failing those the shortest paragraphs that make a point of their own."""
     blocks = passages.blocks
     headings = [at for at, whole in enumerate(blocks) if whole.block.kind == "heading"]
-    sections = [(sum(map(_length, blocks[a + 1 : b])), a) for a, b in pairwise([*headings, len(blocks)])]
+    sections = [
+        (sum(map(_length, blocks[first + 1 : last])), first)
+        for first, last in pairwise([*headings, len(blocks)])
+        if any(whole.block.kind == "paragraph" and whole.text.endswith(".") for whole in blocks[first:last])
+        and not _BACK_MATTER.search(blocks[first].text)
+    ]
     places = [
         _opening(passages, blocks[at], f"is a section of only {counted(words, 'word')}")
         for words, at in sorted(sections)
-        if 10 <= words < 100
+        if 10 <= words < 80
     ]
-    points = [p for p in _longest_paragraphs(passages) if _length(p) >= 12 and p.text.endswith(".")]
-    return places or [
-        _opening(passages, p, f"makes its point in {counted(_length(p), 'word')}: add an example or a reason")
-        for p in points[::-1][:3]
-    ]
+    inner = [p for p in blocks[1:-1] if p.block.kind == "paragraph" and p.text.endswith(".")]
+    brief = sorted((p for p in inner if 15 <= _length(p) <= 60), key=_length)
+    places += [_opening(passages, p, "is brief: an example or a reason could follow") for p in brief[:3]]
+    return places or [_opening(passages, blocks[-1], "is the end: more could follow")]
 
 
 def _names(passages: Passages) -> list[tuple[str, int]]:
     """Capitalised names in running text, with their first mention; names of several words come first."""
+    draft = passages.draft
+    # A word that the source has more often than the prose also stands in the code.
+    in_prose = Counter(word.group() for word in passages.words)
+    in_source = Counter(WORD.findall(draft.source)) if draft.format == "markdown" else in_prose
     first: dict[str, int] = {}
-    common = {word.group() for word in passages.words if word.group().islower()}
     for sentence in passages.sentences:
-        for match in _NAMES.finditer(sentence.text):
+        matches = list(_NAMES.finditer(sentence.text))
+        for match in matches if len(matches) <= _MOST_NAMES_A_SENTENCE else ():
             name, start = match.group(), sentence.start + match.start()
-            is_name = len(name) > 2 and name.lower() not in common and not _NOT_NAMES.match(name)
-            if is_name and not passages.is_quoted(start, start + 1):
+            is_name = len(name) > 2 and name.lower() not in in_prose and not _NOT_NAMES.match(name)
+            if is_name and in_source[name] <= in_prose[name] + 1 and not passages.is_quoted(start, start + 1):
                 first.setdefault(name, start)
     return sorted(first.items(), key=lambda found: " " not in found[0])
 

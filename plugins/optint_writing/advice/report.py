@@ -52,7 +52,7 @@ class Report:
         """The gain of the advice, or why there is none."""
         advice = self.advice
         if not advice.pieces:
-            return f"{'No change advised' if advice.judged else 'No advice'}. {advice.reason}"
+            return f"{'No change can be recommended' if advice.judged else 'No advice'}. {advice.reason}"
         changes = "this change" if len(advice.pieces) == 1 else "these changes"
         return gain_sentence(advice.gain, self.model, self.alpha, changes)
 
@@ -64,7 +64,7 @@ class Report:
         if not hidden or not self.advice.judged:
             return None
         listed = " or ".join(filter(None, [", ".join(hidden[:-1]), hidden[-1]]))
-        return f"Plain text does not show {listed}. For advice on those, give the draft as Markdown, HTML or .docx."
+        return f"Plain text does not show {listed}. For advice on those, give Markdown, HTML or .docx."
 
     def title_sentences(self) -> tuple[str, str] | None:
         """The action, and its gain."""
@@ -81,6 +81,8 @@ class Report:
         """For each of the model's features: its name, the draft's value and percentile, and the median."""
         rows = []
         for item in self.model.inputs:
+            if item.name == "timedelta":  # an archive's allowance for age, the same for every draft
+                continue
             value = self.advice.features.get(item.name)
             rows.append(
                 (item.name, value, None if value is None else item.percentile_of(value), item.percentiles[50])
@@ -158,7 +160,7 @@ def remark(place: Location) -> str:
     text = place.text.replace(GAP, "[...]")
     if len(text) > _LONGEST_EXCERPT + 10:
         text = textwrap.wrap(text[: 2 * _LONGEST_EXCERPT], _LONGEST_EXCERPT)[0].rstrip(",;:.") + "..."
-    return f'"{text}" {place.note}'.rstrip()
+    return f'"{text}" {place.note}'.rstrip() if text else place.note
 
 
 def _percents(gain: Gain) -> dict[str, float]:

@@ -5,7 +5,7 @@ that is reported is the gain of exactly what is advised.
 """
 
 import difflib
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from optint_core import Gain, InputError
@@ -32,8 +32,8 @@ KEEPABLE = {
 """What ``--keep`` can name, with the features that it then holds still."""
 NO_GAIN = Gain(0.0, 0.0, 0.0)
 
-_LEAST_WORTH = 0.001
-"""A move must raise the bound by this much after its price, in standard deviations of the outcome."""
+_LEAST_RISE = 0.001
+"""A move must raise the bound by this much, in standard deviations of the outcome."""
 _PRICE = 0.01
 """Of one unit of ``Move.effort``, likewise."""
 
@@ -84,37 +84,39 @@ def advise(
         afters = [after_moves(features, plan) for plan in plans]
         return model.gains(features, afters, channel=advice.channel, alpha=alpha)
 
-    def worth(plan: Sequence[Move], gain: Gain) -> float:
-        return gain.bound / model.spread - sum(_LEAST_WORTH + _PRICE * move.effort for move in plan)
-
     moves = [
         move for move in _moves(draft, features, model) if not any(name in keep for name in move.changes)
     ]
     alone = [Piece(move, gain) for move, gain in zip(moves, gains([[move] for move in moves]), strict=True)]
-    # An author may follow one piece and skip the rest, so each has to be likely to help by itself.
-    hopeful = [
-        piece
-        for piece in alone
-        if piece.gain.mean > 0
-        and piece.gain.mean > 0.5 * min(piece.gain.std, piece.gain.mean - piece.gain.bound)
-    ]
-    chosen: list[Piece] = []
-    best, best_gain = 0.0, NO_GAIN
-    while len(chosen) < max_changes:
-        options = [
-            piece for piece in hopeful if all(piece.move.group != other.move.group for other in chosen)
-        ]
-        plans = [[other.move for other in (*chosen, piece)] for piece in options]
-        joint = gains(plans) if chosen else [piece.gain for piece in options]
-        worths = [worth(plan, gain) for plan, gain in zip(plans, joint, strict=True)]
-        if max(worths, default=best) <= best:
-            break
-        best = max(worths)
-        best_gain = joint[worths.index(best)]
-        chosen.append(options[worths.index(best)])
+    chosen, gain = _choose(alone, gains, max_changes, model.spread)
     if not chosen:
         return replace(advice, reason=_why_no_change(alone, model))
-    return replace(advice, pieces=tuple(sorted(chosen, key=lambda piece: -piece.gain.bound)), gain=best_gain)
+    return replace(advice, pieces=tuple(sorted(chosen, key=lambda piece: -piece.gain.bound)), gain=gain)
+
+
+def _choose(
+    alone: Sequence[Piece], gains: Callable[[Sequence[Sequence[Move]]], list[Gain]], most: int, spread: float
+) -> tuple[list[Piece], Gain]:
+    """Start from the best move that is sure to help, and add others while they repay their effort."""
+
+    def worth(move: Move, gain: Gain) -> float:
+        return gain.bound / spread - _PRICE * move.effort
+
+    sure = [piece for piece in alone if piece.gain.bound > _LEAST_RISE * spread]
+    if not sure:
+        return [], NO_GAIN
+    chosen = [max(sure, key=lambda piece: worth(piece.move, piece.gain))]
+    reached = chosen[0].gain
+    # An author may follow one piece and skip the rest, so by itself each must stand to gain more than lose.
+    options = [piece for piece in alone if piece.gain.mean + piece.gain.bound > 0]
+    while len(chosen) < most and (options := [o for o in options if o.move.group != chosen[-1].move.group]):
+        joint = gains([[other.move for other in (*chosen, option)] for option in options])
+        best, gain = max(zip(options, joint, strict=True), key=lambda pair: worth(pair[0].move, pair[1]))
+        if worth(best.move, gain) <= reached.bound / spread + _LEAST_RISE:
+            break
+        chosen.append(best)
+        reached = gain
+    return chosen, reached
 
 
 def after_moves(features: Features, moves: Iterable[Move]) -> dict[str, float | None]:
@@ -172,13 +174,13 @@ def _leaves_the_data(move: Move, percentiles: Sequence[float]) -> bool:
 def _why_no_change(alone: Sequence[Piece], model: ArticleModel) -> str:
     if not alone:
         return "Nothing that the model knows about is left to change."
-    closest = max(alone, key=lambda piece: (piece.gain.mean > 0, piece.gain.bound / (piece.gain.std or 1)))
+    closest = max(alone, key=lambda piece: piece.gain.mean / (piece.gain.std or 1))
     gain = closest.gain
     if gain.mean <= 0:
-        return f"Of the changes tried, none went with more {model.outcome} in articles like this one."
-    action = closest.move.message.rstrip(".")
-    expected = f"Closest: {action[0].lower()}{action[1:]}. Expected gain {amount(gain.mean, model)}"
+        return f"None of the changes tried went with better results ({model.outcome}) in similar articles."
+    expected = f'The closest, "{closest.move.message.rstrip(".")}", should gain {amount(gain.mean, model)}'
     if gain.bound > 0:
-        return f"No change is worth the work. {expected}."
-    loss = amount(gain.bound, model, round_down=True)
-    return f"No change is sure to help. {expected}, but a loss of up to {loss} cannot be ruled out."
+        return f"{expected}: too little to be worth the work."
+    return (
+        f"{expected}, but a loss of up to {amount(gain.bound, model, round_down=True)} cannot be ruled out."
+    )

@@ -11,6 +11,7 @@ from optint_writing.wording import counted, spelled
 
 _WORDS_A_LINK, _WORDS_AN_IMAGE, _MOST_TAGS = 40, 120, 10
 """A draft is not asked to hold links or images more densely than this, nor more tags."""
+_SHORTEST_CUT = 200
 
 
 def link_moves(passages: Passages, features: Features) -> Iterator[Move]:
@@ -18,20 +19,23 @@ def link_moves(passages: Passages, features: Features) -> Iterator[Move]:
     if links is None:
         return
     room = max(3, len(passages.words) // _WORDS_A_LINK) - links
-    found = places.link_places(passages) if room >= 1 else []
-    for more in (1, 2, 3, 5, 8):
-        if more <= room:
-            message = f"Link to more sources: about {counted(links + more, 'link')}, where you have {links or 'none'}."
-            changes = {"num_hrefs": links + more}
-            yield Move(
-                "num_hrefs", links, links + more, message, changes, "links", tuple(found[:more]), 0.3 * more
-            )
+    if room < 1:
+        return
+    found = places.link_places(passages)
+    for more in (1, 2, 3, 4, 6):
+        if more <= min(room, len(found)):
+            total, now = links + more, links or "none"
+            message = f"Link to more sources: about {counted(total, 'link')}, where you have {now}."
+            sources = tuple(found[:more])
+            yield Move("num_hrefs", links, total, message, {"num_hrefs": total}, "links", sources, 0.3 * more)
+    ends = places.own_link_places(passages)
     for more in (1, 2, 3):
         if own is not None and more <= room:
             message = f"Link to {spelled(more)} {'more ' * bool(own)}of your own articles."
             changes = {"num_hrefs": links + more, "num_self_hrefs": own + more}
-            ends = tuple(places.own_link_places(passages)[:more])
-            yield Move("num_self_hrefs", own, own + more, message, changes, "links", ends, 0.3 * more)
+            yield Move(
+                "num_self_hrefs", own, own + more, message, changes, "links", tuple(ends[:more]), 0.3 * more
+            )
 
 
 def image_moves(passages: Passages, features: Features) -> Iterator[Move]:
@@ -40,7 +44,7 @@ def image_moves(passages: Passages, features: Features) -> Iterator[Move]:
         return
     room = min(5, max(2, len(passages.words) // _WORDS_AN_IMAGE) - int(images))
     found = places.image_places(passages, room)
-    for more in range(1, room + 1):
+    for more in range(1, min(room, len(found)) + 1):
         message = "Add an image" if more == 1 else f"Add {spelled(more)} images"
         message += f": {images + more:.0f} in all, where you have {images}." if images else "."
         changes = {"num_imgs": images + more}
@@ -63,13 +67,13 @@ def tag_moves(passages: Passages, features: Features) -> Iterator[Move]:
     tags = features["num_keywords"]
     if tags is None:
         return
-    found = places.tag_places(passages)
+    found = places.tag_places(passages, _MOST_TAGS)
     for more in range(1, min(4, _MOST_TAGS - int(tags)) + 1):
         message = f"Add {'a tag' if more == 1 else f'{spelled(more)} tags'}"
         message += f": {tags + more:.0f} in all, where you have {tags}." if tags else "."
         changes = {"num_keywords": tags + more}
         yield Move(
-            "num_keywords", tags, tags + more, message, changes, "tags", tuple(found[:more]), 0.1 * more
+            "num_keywords", tags, tags + more, message, changes, "tags", tuple(found[: 1 + more]), 0.1 * more
         )
 
 
@@ -87,7 +91,7 @@ def length_moves(passages: Passages, features: Features) -> Iterator[Move]:
     targets = {unit * round(length * factor / unit) for factor in (0.7, 0.8, 0.9, 1.1, 1.2, 1.33)}
     cuts, additions = places.cut_places(passages), places.growth_places(passages)
     for target in sorted(targets):
-        if abs(target - length) < 0.05 * length or target < min(length, 150):
+        if abs(target - length) < 0.05 * length or target < min(length, _SHORTEST_CUT):
             continue
         changes = {
             "n_tokens_content": target,
@@ -95,5 +99,5 @@ def length_moves(passages: Passages, features: Features) -> Iterator[Move]:
         }
         verb, found = ("Cut it to", cuts) if target < length else ("Expand it to", additions)
         message = f"{verb} about {counted(target, 'word')}, from {length:,}."
-        effort = abs(target - length) / 500
+        effort = abs(target - length) / (400 if target < length else 200)
         yield Move("n_tokens_content", length, target, message, changes, "length", tuple(found[:3]), effort)

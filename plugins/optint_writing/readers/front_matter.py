@@ -23,6 +23,7 @@ class FrontMatter:
     title: str | None = None
     title_span: tuple[int, int] | None = None
     tags: tuple[str, ...] | None = None
+    tags_offset: int = 0
     categories: tuple[str, ...] = ()
     date: str | None = None
 
@@ -42,12 +43,15 @@ def read_front_matter(source: str, name: str) -> FrontMatter:
     title = fields.get("title")
     title = " ".join(str(title).split()) if isinstance(title, str | int | float) else None
     tags = [_names(fields[key], spaced=True) for key in ("tags", "tag", "keywords") if key in fields]
+    keys = (re.search(rf"(?i)[\r\n][ \t]*({key})[ \t]*[:=]", header.group()) for key in ("tags?", "keywords"))
+    tags_key = next(filter(None, keys), None)
     sections = ("channel", "category", "categories", "topics", "section")
     return FrontMatter(
         end=header.end(),
         title=title or None,
         title_span=_title_span(source, header.end(), title) if title else None,
         tags=next((names for names in tags if names), () if tags else None),
+        tags_offset=tags_key.start(1) if tags_key else 0,
         categories=tuple(value for key in sections for value in _names(fields.get(key))),
         date=str(fields["date"]) if fields.get("date") else None,
     )

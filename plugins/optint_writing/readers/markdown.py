@@ -194,6 +194,7 @@ def read_markdown(source: str, name: str) -> Draft:
         title=title,
         title_span=title_span,
         tags=header.tags,
+        tags_offset=header.tags_offset,
         categories=header.categories,
         date=header.date,
         **body.contents(),

@@ -45,6 +45,7 @@ def read_page(source: str, name: str) -> Draft:
         title=title or None,
         title_span=title_span,
         tags=tags or None,
+        tags_offset=next((e.offset for e in root.descendants() if _holds_tags(e)), 0),
         categories=tuple(meta.get("article:section", ())),
         date=meta.get("article:published_time", [None])[0],
         site=host_of(address[0]) or None,
@@ -124,8 +125,15 @@ def _metadata(root: Element) -> dict[str, list[str]]:
     return meta
 
 
+def _holds_tags(element: Element) -> bool:
+    return any(
+        element.attributes.get(key) in ("keywords", "article:tag", "tag")
+        for key in ("name", "property", "rel")
+    )
+
+
 def _title_heading(root: Element, article: Element, meta: dict[str, list[str]]) -> Element | None:
-    """The heading that the page's title repeats (a site's name is often an <h1> too), or the article's <h1>."""
+    """The heading that the page's title repeats (a site's name is an <h1> too), or the article's <h1>."""
 
     def plain(text: str) -> str:
         return " ".join(WORD.findall(text.lower()))

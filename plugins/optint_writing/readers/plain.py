@@ -53,6 +53,7 @@ def read_plain(source: str, name: str, *, find_title: bool = True) -> Draft:
         title=title,
         title_span=title_span,
         tags=header.tags,
+        tags_offset=header.tags_offset,
         categories=header.categories,
         date=header.date,
         links=tuple(body.links) or None,
