@@ -104,12 +104,11 @@ class _Reader:
                     article.features[name] = float(values[row])
                     borrowed.add(name)
             articles.append(article)
-        for role, name in COUNT_ROLES.items():
-            if name in borrowed:
-                self.notes.append(
-                    f'The texts do not show {role}, so their number is taken from "{columns[role]}". '
-                    f"If that counts more than the article's own, turn it off with --column {role}="
-                )
+        if roles := [role for role, name in COUNT_ROLES.items() if name in borrowed]:
+            self.notes.append(
+                f"Counts that the texts do not show are taken from {', '.join(columns[r] for r in roles)}. "
+                f'If one counts more than the article itself, turn it off, as in --column "{roles[0]}=".'
+            )
         self._report(len(articles))
         return articles
 

@@ -26,6 +26,7 @@ _FITTING_SHARE = 0.25
 """A tag fits if this much of the draft's neighbourhood has it, or if the draft names it."""
 _FEWEST_USES = 3
 _MOST_AT_ONCE = 3
+_EFFORT = {"tags": 0.1, "own links": 0.3, "topic": 3.0}
 _TOPIC_STEP = 0.15
 _TOPIC_RANGE = (0.1, 0.8)
 """A topic is suggested only if the draft touches on it already, and is not all about it."""
@@ -48,8 +49,14 @@ class _Suggester:
     history: History
     similarity: NDArray[np.float64]
 
+    @property
+    def _tag_feature(self) -> str | None:
+        """Without dates the model knows only how many tags an article has."""
+        known = (name for name in (KEYWORDS[-1], "num_keywords") if self.features.get(name) is not None)
+        return next((name for name in known if name in self.archive.inputs), None)
+
     def tags(self) -> Iterator[Move]:
-        if KEYWORDS[-1] not in self.archive.inputs:
+        if self._tag_feature is None:
             return
         history, own = self.history, list(self.draft.tags or ())
         to_beat = max(history.average, float(np.mean([history.of_tag(tag) for tag in own] or [-np.inf])))
@@ -93,7 +100,7 @@ class _Suggester:
             changes["num_keywords"] = len(tags)
         results = " and ".join(self._amount(self.history.of_tag(tag)) for tag in added)
         return self._move(
-            KEYWORDS[-1],
+            self._tag_feature or KEYWORDS[-1],
             f"{action}: your articles with {'it' if len(added) == 1 else 'these'} typically got {results} "
             f"{self.archive.outcome}, against {self._amount(self.history.average)} overall.",
             changes,
@@ -171,7 +178,8 @@ class _Suggester:
             for name, value in changes.items()
             if value is not None and name in self.archive.inputs
         }
-        return Move(feature, self.features[feature], known[feature], message, known, group, places)
+        effort = _EFFORT[group]
+        return Move(feature, self.features[feature], known[feature], message, known, group, places, effort)
 
     def _amount(self, value: float) -> str:
         return _figure(self.archive.scale.back(value))

@@ -138,7 +138,7 @@ def _show_revision(revision: "Revision", model: "ArticleModel", alpha: float, *,
     elif revision.reason:
         say(revision.reason)
         if revision.considered and alpha < 0.5:
-            say(f"With --alpha 0.5 you get those of the {revision.considered:,} that are likelier to help.")
+            say("--alpha 0.5 accepts any edit that is more likely to help than not.")
         if not model.refusal:
             say("`optint write advise` also weighs links, images and length.")
     if revision.title:

@@ -133,7 +133,9 @@ class Context:
         if rule.form == "gerund":
             return bool(takes_object or governor & {"BE", "by"} or len(rule.old) > 1)
         if may_be_noun:
-            return bool(subject or "MODAL" in governor or ("to" in governor and takes_object))
+            if governor & {"to", "PLURAL"}:
+                return takes_object and not self.following & {"how", "why", "what"}
+            return bool(subject or "MODAL" in governor)
         return not governor & {"BE", "HAVE"}
 
     def _inverted(self) -> bool:

@@ -64,7 +64,7 @@ class Reviser:
         kept = select(draft, candidates, self.model.features, lambda after: self._gain(after).bound)
         gain = self.gain_of(kept)
         if gain.bound <= 0:
-            reason = "None of the possible edits is sure to help."
+            reason = f"No edit to the body is sure to help ({len(candidates):,} tried)."
             return Revision(draft, (), NO_GAIN, title, len(candidates), reason)
         return Revision(draft, tuple(kept), gain, title, len(candidates))
 

@@ -17,6 +17,8 @@ _PASSES = 3
 _CHARACTERS_REREAD = 200_000
 """A short draft is measured again after each edit; a long one after each batch, to keep time linear."""
 _LEAST_RISE = 1e-9
+_ECHO = 200
+"""Characters within which a word is heard again."""
 
 
 def select(
@@ -71,4 +73,5 @@ def _shortlist(
 def _clash(one: Candidate, other: Candidate) -> bool:
     """They touch, or would put the same word twice in quick succession."""
     a, b = one.in_block, other.in_block
-    return a.overlaps(b) or (a.new.lower() == b.new.lower() and abs(a.start - b.start) < 200)
+    is_new = a.new.lower() not in a.old.lower()
+    return a.overlaps(b) or (is_new and a.new.lower() == b.new.lower() and abs(a.start - b.start) < _ECHO)

@@ -1,0 +1,58 @@
+"""Is `revise` linear in a draft's length? Run with --quick for a short version."""
+
+import argparse
+import random
+import time
+
+from optint_writing.edits.revision import Reviser
+from optint_writing.model import ArticleModel, load_article_model
+from optint_writing.readers import parse_draft
+
+THINGS = "oven bridge garden letter market engine window harbour theory budget lesson ticket".split()  # noqa: SIM905
+PLAIN = "The {} was near the {}, and we had talked about it for most of the long afternoon."
+WORDY = (
+    "We utilize the {} in order to reach the {}.",
+    "It is an extremely useful {} for the {}.",
+    "However, the {} was approximately 30 years older than the {}.",
+)
+
+
+def draft_of(words: int, seed: int = 0) -> str:
+    """Markdown with about ten possible edits in 1,000 words, more than twice the rate of real articles."""
+    rng = random.Random(seed)
+    paragraphs = []
+    for _ in range(words // 110):
+        sentences = [PLAIN] * 6 + [rng.choice(WORDY)]
+        paragraphs.append(" ".join(sentence.format(*rng.sample(THINGS, 2)) for sentence in sentences))
+    return "# Notes from a walk\n\n" + "\n\n".join(paragraphs)
+
+
+def seconds(text: str, model: ArticleModel) -> tuple[float, int]:
+    start = time.process_time()
+    revision = Reviser(parse_draft(text), model).revise()
+    return time.process_time() - start, revision.considered
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true")
+    sizes = (1_000, 5_000) if parser.parse_args().quick else (1_000, 10_000, 100_000)
+    shipped = load_article_model()
+    # Without its ranges the model does not decline a very long draft, so all the work is done.
+    wide = [
+        type(item)(item.name, item.log, (0, 0, *item.percentiles[2:99], 1e6, 1e6)) for item in shipped.inputs
+    ]
+    model = ArticleModel(shipped.posterior, tuple(wide), shipped.channels)
+    seconds(draft_of(500), model)
+    rates = []
+    for size in sizes:
+        took, considered = seconds(draft_of(size), model)
+        rates.append(took / size)
+        print(f"{size:>8,} words, {considered:>5,} possible edits: {took:6.2f} s of CPU")
+    print(
+        f"Time a word, longest draft over the one before: {rates[-1] / rates[-2]:.2f} (target: at most about 1)"
+    )
+
+
+if __name__ == "__main__":
+    main()

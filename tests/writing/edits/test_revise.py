@@ -1,0 +1,239 @@
+import codecs
+import re
+import stat
+
+import pytest
+
+from optint_cli import run
+from optint_core import Gain, InputError
+from optint_writing import headlines
+from optint_writing.edits.candidates import find_candidates, with_edited_prose
+from optint_writing.edits.revision import Reviser
+from optint_writing.edits.saving import replace_file
+from optint_writing.edits.tally import Tally, effect_of
+from optint_writing.features import prose_features
+from optint_writing.headlines.variants import Variant
+from optint_writing.readers import parse_draft, read_draft
+
+BEFORE = """---
+title: Bread
+---
+
+We utilize the café’s oven in order to bake. It is a very old oven.\x20\x20
+She rose at four in order
+to light it, and [we utilize the link](http://example.com/a-very-good-page).
+
+## A very good heading
+
+> We utilize the quote.
+
+```
+we utilize the code
+```
+
+- “We utilize the list,” and `we utilize the span`, but numerous people came.
+
+{filler}"""
+AFTER = (
+    BEFORE.replace("We utilize the café’s oven in order to", "We use the café’s oven to")
+    .replace("a very old", "an old")
+    .replace(" in order\nto light", "\nto light")
+    .replace("numerous", "many")
+)
+
+
+@pytest.fixture
+def post(tmp_path, filler):
+    path = tmp_path / "post.md"
+    path.write_bytes(BEFORE.format(filler=filler).encode())
+    return path
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("bom", "encoding"),
+    [(b"", "utf-8"), (codecs.BOM_UTF8, "utf-8"), (codecs.BOM_UTF16_BE, "utf-16-be"), (b"", "cp1252")],
+)
+def test_every_byte_outside_the_edits_survives(post, brevity, filler, bom, encoding, line_end):
+    def saved(text):
+        return bom + text.format(filler=filler).replace("\n", line_end).encode(encoding)
+
+    post.write_bytes(saved(BEFORE))
+    assert run("write", "revise", post, "--model", brevity, "--apply").exit_code == 0
+    assert post.read_bytes() == saved(AFTER)
+    assert post.with_name("post.md.bak").read_bytes() == saved(BEFORE)
+
+
+def test_the_default_is_a_diff_and_writes_nothing(post, brevity):
+    before = post.read_bytes()
+    lines = run("write", "revise", post, "--model", brevity).stdout.splitlines()
+    assert "+We use the café’s oven to bake. It is an old oven.  " in lines
+    assert post.read_bytes() == before
+    assert list(post.parent.iterdir()) == [post]
+
+
+def test_edits_stand_where_the_json_says_and_compare_finds_the_same_gain(post, brevity):
+    copy = post.with_name("copy.md")
+    answer = run("write", "revise", post, "--model", brevity, "-o", copy, "--json").json()
+    lines = post.read_text().splitlines(keepends=True)
+    assert len(answer["edits"]) == 5
+    for edit in answer["edits"]:
+        assert "".join(lines[edit["line"] - 1 :])[edit["column"] - 1 :].startswith(edit["old"])
+    assert run("write", "compare", post, copy, "--model", brevity, "--json").json()["gain"] == answer["gain"]
+
+
+def test_the_gain_is_the_closed_form_of_the_edited_text(filler, linear_model):
+    before, after = f"We utilize the oven. {filler}", f"We use the oven. {filler}"
+    revision = Reviser(parse_draft(before), linear_model(average_token_length=-2.0)).revise()
+    mean = 2.0 * 4 / len(re.findall(r"\w+", before))
+    assert revision.text == after
+    assert revision.gain.mean == pytest.approx(mean)
+    assert revision.gain.bound == pytest.approx(mean * (1 - 0.1 * 1.6448536), rel=1e-6)
+
+
+def test_an_edit_whose_side_effect_costs_more_than_it_gains_is_left_out(filler, linear_model):
+    draft = parse_draft(f"We utilize the oven. It is extremely hot. {filler}")
+    short_words = linear_model(average_token_length=-1.0)
+    also_length = linear_model(average_token_length=-1.0, n_tokens_content=0.5)
+    assert [edit.new for edit in Reviser(draft, short_words).revise().edits] == ["use", "hot"]
+    assert [edit.new for edit in Reviser(draft, also_length).revise().edits] == ["use"]
+
+
+def test_abstains_when_the_model_is_unsure(filler, linear_model):
+    draft, model = parse_draft(f"We utilize the oven. {filler}"), linear_model(1.0, average_token_length=-1.0)
+    revision = Reviser(draft, model).revise()
+    assert (revision.edits, revision.gain.bound, revision.considered) == ([], 0, 1)
+    assert len(Reviser(draft, model, alpha=0.5).revise().edits) == 1
+
+
+def test_running_sums_equal_measuring_again(post):
+    draft = read_draft(post)
+    tally, candidates = Tally(draft.prose), find_candidates(draft)
+    for count, candidate in enumerate(candidates, 1):
+        effect = effect_of(candidate.in_block, draft.blocks[candidate.block].text)
+        measured = prose_features(with_edited_prose(draft, candidates[:count]).prose)
+        assert tally.features_with(effect) == pytest.approx(measured)
+        tally.add(effect)
+    assert count == 5
+
+
+@pytest.mark.parametrize(
+    ("text", "format"),
+    [
+        ('"It began.\n\nWe utilize the oven.\n\nIt ended."', "markdown"),
+        ("He said <q>we utilize the oven</q> twice.", "markdown"),
+        ("It is *very* good, and an **enormous** help.", "markdown"),
+        ("We received\na total of 6. That was all.", "markdown"),
+        ("Type this:\n\n    we utilize the oven\n", "text"),
+        ("Type this:\n\n```\nfirst\n\nwe utilize the oven\n\nlast\n```\n", "text"),
+        ("She wrote this.\n> We utilize the oven.", "text"),
+    ],
+)
+def test_what_only_the_file_shows_to_be_quoted_code_or_markup_is_left_alone(text, format):
+    assert find_candidates(parse_draft(text, format)) == []
+
+
+def test_interactive_makes_only_the_accepted_edits_and_restates_the_gain(post, brevity):
+    everything = run("write", "revise", post, "--model", brevity, "--json").json()
+    options = ("--model", brevity, "--interactive", "--apply", "--json")
+    answer = run("write", "revise", post, *options, stdin="n\nwhat\ny\nq\n").json()
+    assert [edit["old"] for edit in answer["edits"]] == ["in order to"]
+    assert 0 < answer["gain"]["mean"] < everything["gain"]["mean"]
+    assert "We utilize the café’s oven to bake. It is a very old" in post.read_text()
+
+
+def test_interactive_saves_nothing_without_a_yes(post, brevity):
+    before = post.read_bytes()
+    assert run("write", "revise", post, "--model", brevity, "-i", stdin="a\n").exit_code == 0
+    assert post.read_bytes() == before
+
+
+def test_a_backup_is_never_overwritten_and_is_as_private_as_the_draft(post, brevity):
+    post.chmod(0o600)
+    post.with_name("post.md.bak").write_text("older")
+    run("write", "revise", post, "--model", brevity, "--apply")
+    assert post.with_name("post.md.bak").read_text() == "older"
+    assert {stat.S_IMODE(path.stat().st_mode) for path in (post, post.with_name("post.md.2.bak"))} == {0o600}
+
+
+def test_a_file_that_changed_meanwhile_is_not_replaced(post, linear_model):
+    revision = Reviser(read_draft(post), linear_model(average_token_length=-1.0)).revise()
+    post.write_text("Newer work.")
+    with pytest.raises(InputError, match="has changed"):
+        replace_file(revision, post)
+    assert post.read_text() == "Newer work."
+
+
+def test_other_formats_get_the_list_and_are_never_written(tmp_path, brevity, filler):
+    import docx
+
+    document, path = docx.Document(), tmp_path / "post.docx"
+    document.add_paragraph(filler)
+    document.add_paragraph("Then we utilize the oven.")
+    document.save(path)
+    assert 'paragraph 2 "utilize" -> "use"' in run("write", "revise", path, "--model", brevity).stdout
+    refused = run("write", "revise", path, "--model", brevity, "--apply")
+    assert (refused.exit_code, "only Markdown and plain text" in refused.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["{post}", "-o", "{post}"], "is the draft itself"),
+        (["{post}", "--apply", "-o", "x.md"], "Give one of them"),
+        (["-", "--apply"], "need a saved file"),
+    ],
+)
+def test_bad_requests_name_the_cause(post, brevity, arguments, cause):
+    result = run("write", "revise", *(a.format(post=post) for a in arguments), "--model", brevity)
+    assert result.exit_code == 2
+    assert cause in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("head", "variant", "expected"),
+    [
+        ("# Why we bake", "Here's why we bake", "# Here's why we bake"),
+        (
+            "---\ntitle: Why we bake\n---\n# Why we bake",
+            "This is why we bake",
+            "---\ntitle: This is why we bake\n---\n# This is why we bake",
+        ),
+        ("---\ntitle: 'Why we bake'\n---", "Here's why we bake", None),
+        ("# Seven ways to bake", "7 ways to bake", None),
+        ("# Why we bake in Paris", "Why we bake", None),
+    ],
+)
+def test_the_title_changes_only_where_it_is_safe_and_its_gain_stands_apart(
+    monkeypatch, filler, linear_model, head, variant, expected
+):
+    clicks = Gain(0.2, 0.05, 0.1)
+    monkeypatch.setattr(headlines, "better_headlines", lambda *_, **__: [Variant(variant, clicks, ("why",))])
+    revision = Reviser(parse_draft(f"{head}\n\n{filler}"), linear_model(n_tokens_content=1.0)).revise()
+    assert revision.text == f"{expected or head}\n\n{filler}"
+    assert revision.gain.mean == 0
+    assert expected is None or revision.title.gain == clicks
+
+
+def test_compare_gives_each_features_own_gain(tmp_path, brevity, filler):
+    before, after = tmp_path / "a.md", tmp_path / "b.md"
+    before.write_text(f"# Why we bake our own bread\n\nSee this and that. {filler}")
+    after.write_text(f"# This is why we bake our own bread\n\nSee [this](/a) and [that](/b). {filler}")
+    answer = run("write", "compare", before, after, "--model", brevity, "--json").json()
+    [change] = answer["features"]
+    assert (change["feature"], change["before"], change["after"]) == ("num_hrefs", 0, 2)
+    assert answer["gain"]["mean"] == change["gain"]["mean"] == pytest.approx(0.1)
+    clicks = headlines.compare_headlines("Why we bake our own bread", "This is why we bake our own bread")
+    assert answer["title"]["gain"]["mean"] == pytest.approx(clicks.mean)
+    assert "10% fewer shares" in run("write", "compare", after, before, "--model", brevity).stdout
+
+
+def test_real_drafts_keep_their_links_code_and_numbers(real_data, linear_model):
+    model, made = linear_model(n_tokens_content=-0.02, average_token_length=-0.3), 0
+    for path in sorted((real_data / "writing" / "article_files").glob("*.m*")):
+        draft = read_draft(path)
+        revision = Reviser(draft, model).revise(keep_title=True)
+        made += len(revision.edits)
+        for pattern in (r"\d+", r"`+[^`]*`+", r"https?://\S+", r"\[[^\]]*\]", r"\n"):
+            assert re.findall(pattern, revision.text) == re.findall(pattern, draft.source)
+    assert made >= 10
