@@ -20,9 +20,9 @@ _MOST_HEADLINES = 10_000
 _MOST_BYTES = 5_000_000
 _FILE_NAME = re.compile(r"\S+\.(?:txt|csv|tsv|md)", re.IGNORECASE)
 _DEMO = [
-    "New report examines the effects of sleep on school performance",
-    "This is what happens to kids when they don't get enough sleep",
     "How does sleep affect performance at school?",
+    "This is what happens to kids when they don't get enough sleep",
+    "Why schools should care about sleep",
 ]
 
 EncodingOption = Annotated[

@@ -4,9 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from optint_writing.headlines.features import Tokens, discount, pairs, slot
+from optint_writing.headlines.features import Tokens, discount, distance, pairs, terms
 from optint_writing.headlines.model import HeadlineModel
 from optint_writing.headlines.text import tokens
 
@@ -26,25 +24,25 @@ def word_effects(a: str, b: str, model: HeadlineModel) -> list[WordEffect]:
     old, new = tokens(a), tokens(b)
     surplus = Counter(new)
     surplus.subtract(old)
-    changed = [token for token, count in surplus.items() if count]
-    meanings = model._vectors.of(changed) @ model._posterior.coef[: model._vectors.size]
-    effects = defaultdict(
-        float, {t: surplus[t] * float(value) for t, value in zip(changed, meanings, strict=True)}
-    )
+    vectors, coef = model._vectors, model._posterior.coef
+    effects: dict[str, float] = defaultdict(float)
+    for token, count in surplus.items():
+        if count:
+            effects[token] = count * float(vectors.total([token]) @ coef[: vectors.size])
 
-    old_terms, new_terms = _terms(old, model._slots), _terms(new, model._slots)
-    for sign, own, other in ((1, new_terms, old_terms), (-1, old_terms, new_terms)):
-        for place in sorted(own.keys() - other.keys()):
-            # A pair belongs to the words that came or went with it; closing a gap, to what left the gap.
-            owners = [t for t in own[place] if surplus[t]] or _neighbours(
-                own[place], old if sign > 0 else new, surplus
+    old_terms, new_terms = terms(old, model._slots), terms(new, model._slots)
+    for sign, own, other, other_tokens in ((1, new_terms, old_terms, old), (-1, old_terms, new_terms, new)):
+        for slot in sorted(own.keys() - other.keys()):
+            # A pair belongs to the words that came or went with it, or else to those that came between.
+            term = own[slot].split(" ")
+            owners = (
+                [t for t in term if surplus[t]]
+                or [t for t in _between(term, other_tokens) if surplus[t]]
+                or [""]
             )
-            for owner in owners or [""]:
-                effects[owner] += (
-                    sign * float(model._posterior.coef[model._vectors.size + place]) / (len(owners) or 1)
-                )
-    share = len(old_terms.keys() ^ new_terms.keys()) / (len(old_terms) + len(new_terms))
-    kept = float(discount(np.array(share), model._damping))
+            for owner in owners:
+                effects[owner] += sign * float(coef[vectors.size + slot]) / len(owners)
+    kept = float(discount(distance(old_terms, new_terms)[1], model._damping))
     parts = [
         WordEffect(
             token, "added" if surplus[token] > 0 else "removed" if token else "reordered", kept * effect
@@ -54,12 +52,8 @@ def word_effects(a: str, b: str, model: HeadlineModel) -> list[WordEffect]:
     return sorted(parts, key=lambda part: -abs(part.effect))
 
 
-def _terms(headline: Tokens, slots: int) -> dict[int, Tokens]:
-    return {slot(slots, *term): term for term in [*pairs(headline), *((token,) for token in headline)]}
-
-
-def _neighbours(term: Tokens, headline: Tokens, surplus: Counter[str]) -> list[str]:
-    """The changed words that stand between the two words of ``term`` in ``headline``."""
+def _between(term: list[str], headline: Tokens) -> list[str]:
+    """What follows the first token of ``term`` in ``headline``, and what comes before its last."""
     after = [right for left, right in pairs(headline) if left == term[0]]
     before = [left for left, right in pairs(headline) if right == term[-1]]
-    return [token for token in after + before if surplus[token]]
+    return after + before

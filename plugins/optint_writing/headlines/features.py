@@ -1,14 +1,10 @@
 """What the model sees of a headline: the sum of its word vectors, then its words and word pairs, hashed."""
 
-from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 from zlib import crc32
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-
-from optint_writing.headlines.vectors import WordVectors
 
 Tokens = tuple[str, ...]
 
@@ -20,43 +16,21 @@ def pairs(headline: Tokens) -> list[tuple[str, str]]:
     return list(pairwise(("", *headline, "")))
 
 
-def slot(slots: int, *term: str) -> int:
-    """Where a word or a pair is counted. Model files depend on this rule."""
-    return crc32(" ".join(term).encode()) % slots
+def terms(headline: Tokens, slots: int) -> dict[int, str]:
+    """Its tokens and pairs (two tokens and a space), by slot. Model files depend on how slots are found."""
+    return {crc32(term.encode()) % slots: term for term in (*map(" ".join, pairs(headline)), *headline)}
 
 
-def encode(headlines: Sequence[Tokens], vectors: WordVectors, slots: int) -> sparse.csr_array:
-    """One row for each headline, with ``vectors.size + slots`` columns."""
-    distinct: dict[str, int] = {}
-    counted = [[distinct.setdefault(token, len(distinct)) for token in headline] for headline in headlines]
-    own_slot = {token: slot(slots, token) for token in distinct}
-    present = [
-        sorted({own_slot[token] for token in headline} | {slot(slots, *pair) for pair in pairs(headline)})
-        for headline in headlines
-    ]
-    meaning = _counts(counted, len(distinct)) @ vectors.of(list(distinct))
-    return sparse.hstack([sparse.csr_array(meaning), _counts(present, slots)], format="csr")
+def distance(old: dict[int, str], new: dict[int, str]) -> tuple[int, float]:
+    """How many terms only one of two headlines has, as a count and as a share of all theirs."""
+    differing = len(old.keys() ^ new.keys())
+    return differing, differing / (len(old) + len(new))
 
 
-def distances(
-    before: sparse.csr_array, after: sparse.csr_array, vector_size: int
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """How many words and pairs only one of two headlines has, as a count and as a share of all theirs."""
-    old, new = before[:, vector_size:], after[:, vector_size:]
-    differing = abs(new - old).sum(axis=1)
-    return differing, differing / np.maximum(old.sum(axis=1) + new.sum(axis=1), 1)
-
-
-def discount(shares: NDArray[np.float64], damping: float) -> NDArray[np.float64]:
+def discount(shares: Any, damping: float) -> Any:
     """How much of its words' effects a change gets, given the share of the headline that it rewrites.
 
     Effects are learned mostly from whole rewrites, where a word also stands for the style that comes with
     it. Swapped in alone, it does less.
     """
     return np.minimum(shares / _WHOLE_REWRITE, 1.0) ** damping
-
-
-def _counts(rows: list[list[int]], width: int) -> sparse.csr_array:
-    columns = np.array([column for row in rows for column in row], dtype=np.int64)
-    starts = np.cumsum([0, *map(len, rows)])
-    return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(rows), width))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optint_core import Gain, InputError, LinearPosterior, load_model, row_gains, save_model
-from optint_writing.headlines.features import Tokens, discount, distances, encode
+from optint_writing.headlines.features import Tokens, discount, distance, terms
 from optint_writing.headlines.text import tokens
 from optint_writing.headlines.vectors import WordVectors
 from optint_writing.headlines.vocabulary import Vocabulary
@@ -21,7 +21,7 @@ SHIPPED = Path(__file__).parent / "data" / "upworthy.optint"
 UPWORTHY = "Learned from the clicks of Upworthy's readers, 2013 to 2015. Yours may differ."
 
 _KIND, _VERSION = "headlines", 1
-_BATCH = 2000
+_BATCH = 25
 
 Verdict = Literal["better", "worse", "too close to call", "cannot tell"]
 
@@ -84,7 +84,9 @@ class HeadlineModel:
             vectors = WordVectors(pieces, arrays["vectors"], float(about["vector_scale"]))
             if not isinstance(saved.model, LinearPosterior):
                 raise ValueError("it holds no linear model")
-            if len(vectors.table) != len(pieces) or len(saved.model.coef) <= vectors.size:
+            if len(vectors.table) != len(pieces) or not (
+                len(saved.model.factor) == vectors.size < len(saved.model.coef)
+            ):
                 raise ValueError("its parts do not fit together")
             vocabulary = Vocabulary(frozenset(seen), frozenset(common), int(about["most_tokens"]))
             spread, unseen, damping = (float(about[name]) for name in ("spread", "unseen", "damping"))
@@ -127,33 +129,44 @@ class HeadlineModel:
             self._doubt(a, "the first headline") or self._doubt(b, "the second headline")
             for a, b in zip(old, new, strict=True)
         ]
-        before, after = (
-            encode(
-                [() if why else one for one, why in zip(side, reasons, strict=True)],
-                self._vectors,
-                self._slots,
-            )
-            for side in (old, new)
-        )
-        differing, shares = distances(before, after, self._vectors.size)
-        kept = discount(shares, self._damping)[:, None]
-        gains = row_gains(self._posterior, (before * kept).tocsr(), (after * kept).tocsr(), alpha=alpha)
-        unseen = self._unseen * differing
+        judged = [(a, b) if not why else ((), ()) for a, b, why in zip(old, new, reasons, strict=True)]
+        gains, differing = self._gains(judged, alpha)
         z = NormalDist().inv_cdf(alpha)
         # Any two headlines for one story, about which nothing is known.
         unknown_std = (2 * self._spread) ** 0.5
         unknown = Gain(0.0, unknown_std, z * unknown_std)
         comparisons = []
-        for gain, extra, reason in zip(gains, unseen.tolist(), reasons, strict=True):
+        for gain, count, reason in zip(gains, differing, reasons, strict=True):
             if reason:
                 comparisons.append(
                     Comparison(0.0, unknown.std, unknown.bound, unknown, "cannot tell", reason)
                 )
                 continue
-            std = (gain.std**2 + extra) ** 0.5
+            std = (gain.std**2 + self._unseen * count) ** 0.5
             one_story = Gain(gain.mean, std, gain.mean + z * std)
             comparisons.append(Comparison(gain.mean, gain.std, gain.bound, one_story, _verdict(gain), None))
         return comparisons
+
+    def _gains(self, changes: list[tuple[Tokens, Tokens]], alpha: float) -> tuple[list[Gain], list[int]]:
+        """The gain of each change, and how many terms it touches.
+
+        Only the slots that differ get a column, so the rows are small and dense, and need no SciPy.
+        """
+        vectors, whole = self._vectors, self._posterior
+        sides = [(terms(a, self._slots), terms(b, self._slots)) for a, b in changes]
+        touched = [(list(b.keys() - a.keys()), list(a.keys() - b.keys())) for a, b in sides]
+        slots = np.array([slot for added, removed in touched for slot in added + removed], dtype=int)
+        rows, start = np.zeros((len(changes), vectors.size + len(slots))), vectors.size
+        for row, (a, b), (added, removed) in zip(rows, changes, touched, strict=True):
+            row[: vectors.size] = vectors.total(b) - vectors.total(a)
+            # Columns are not shared among rows, which is harmless: each row's gain stands alone.
+            middle, end = start + len(added), start + len(added) + len(removed)
+            row[start:middle], row[middle:end], start = 1, -1, end
+        differing, shares = zip(*(distance(a, b) for a, b in sides), strict=True)
+        rows *= discount(np.array(shares), self._damping)[:, None]
+        kept = np.concatenate([np.arange(vectors.size), vectors.size + slots])
+        part = LinearPosterior(whole.coef[kept], whole.variances[kept], whole.factor, whole.factor_weights)
+        return row_gains(part, np.zeros_like(rows), rows, alpha=alpha), list(differing)
 
 
 @overload

@@ -23,7 +23,7 @@ _QUOTED = re.compile(r"""["“«„].*?["”»“]|`.*?`|(?<!\w)['‘].*?['’](
 
 # Pattern, replacements and reason. A replacement takes the place of the group "old", or of the whole match.
 _RULES: list[tuple[str, list[str], str]] = [
-    (rf"^(?=why (?!{_AUXILIARY})\S+ \S+[^?:]*$)", ["here's ", "this is "], "point at the answer"),
+    (rf"^(?=why (?!{_AUXILIARY})[^?: ]+ [^?:]+$)", ["here's ", "this is "], "point at the answer"),
     (rf"^(?=how (?:to|{_SUBJECT}) [^?:]*$)", ["here's ", "this is "], "point at the answer"),
     (
         rf"^(?=what (?:{_SUBJECT}|happens|happened|it['’]s like) [^?:]*$)",
@@ -33,7 +33,7 @@ _RULES: list[tuple[str, list[str], str]] = [
     (r"^(?P<old>here['’]s|here is) (?:why|how|what)\b", ["this is"], "point at the answer"),
     (r"^(?P<old>this is) (?:why|how|what)\b", ["here's"], "point at the answer"),
     (r"^(?:watch|video|must[- ]see|must[- ]read|wow|opinion piece): +(?=\w+ \w+ \w)", [""], "no label"),
-    (r"(?<=\w)!+$", ["", "."], "no exclamation mark"),
+    (r"(?<=\w)(?<!yahoo)(?<!jeopardy)!+$", ["", "."], "no exclamation mark"),
     (r"(?<=\w)(?:\?!+|!+\?|\?{2,})[?!]*$", ["?"], "one mark is enough"),
     (r"(?<=\w) ?(?:\.{3}|…)$", [""], "no trailing dots"),
     (r"(?<=\d) (?:percent|per cent)\b", ["%"], "a sign for a word"),

@@ -14,10 +14,11 @@ _TOKEN = re.compile(r"\d+(?:[.,]\d+)+|\w+(?:(?:'|\*+)\w+)*|\.{3}|\S")
 
 def tokens(headline: str) -> tuple[str, ...]:
     """Lower-case words and marks, without accents. Every quotation mark is ``'`` and every dash ``—``."""
-    if not headline.isascii():
-        folded = unicodedata.normalize("NFKD", headline.translate(_PLAIN)).casefold()
-        headline = "".join(c for c in folded if unicodedata.category(c) not in ("Mn", "Cf", "Cs"))
-    return tuple(_TOKEN.findall(_QUOTE_RUN.sub("'", _DASH.sub("—", headline.lower().translate(_PLAIN)))))
+    text = headline.translate(_PLAIN).lower()
+    if not text.isascii():
+        folded = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
+        text = "".join(c for c in folded if unicodedata.category(c) not in ("Mn", "Cf", "Cs"))
+    return tuple(_TOKEN.findall(_QUOTE_RUN.sub("'", _DASH.sub("—", text))))
 
 
 def words(headline: tuple[str, ...]) -> list[str]:

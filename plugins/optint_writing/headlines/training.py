@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from optint_core import InputError, LinearPosterior, Progress, fit_linear
 from optint_writing.headlines.experiments import Experiments, Floats, Integers
-from optint_writing.headlines.features import discount, distances, encode
+from optint_writing.headlines.features import Tokens, discount, distance, terms
 from optint_writing.headlines.model import HeadlineModel
 from optint_writing.headlines.vectors import WordVectors
 from optint_writing.headlines.vocabulary import Vocabulary
@@ -107,8 +108,13 @@ class Learner:
         self, experiments: Experiments, vectors: WordVectors, start: HeadlineModel | None = None
     ) -> None:
         self.experiments, self.vectors, self.start = experiments, vectors, start
-        self.rows = encode(experiments.headlines, vectors, start._slots if start else SLOTS)
+        slots = start._slots if start else SLOTS
+        self.rows = design_matrix(experiments.headlines, vectors, slots)
         self.first, self.second = experiments.pairs()
+        own = [terms(headline, slots) for headline in experiments.headlines]
+        self.distances = np.transpose(
+            [distance(own[i], own[j]) for i, j in zip(self.first, self.second, strict=True)]
+        )
         self.measured = experiments.log_rates[self.second] - experiments.log_rates[self.first]
         self.sampling = (
             experiments.sampling_variances[self.second] + experiments.sampling_variances[self.first]
@@ -123,14 +129,15 @@ class Learner:
 
     def hold_out(self, setting: Setting, seed: int) -> HeldOut:
         folds = self.experiments.folds(FOLDS, seed)
-        results = np.zeros((4, len(self.first)))
+        results = np.zeros((2, len(self.first)))
         for fold in np.unique(folds):
             posterior = self.fit(setting, folds != fold)
             held = np.flatnonzero(folds[self.first] == fold)
             for batch in np.array_split(held, 1 + len(held) // _BATCH):
                 old, new = self.rows[self.first[batch]], self.rows[self.second[batch]]
-                results[:, batch] = *posterior.moments(new - old), *distances(old, new, self.vectors.size)
-        return HeldOut(self.experiments.tests[self.first], self.measured, self.sampling, *results)
+                results[:, batch] = posterior.moments(new - old)
+        tests = self.experiments.tests[self.first]
+        return HeldOut(tests, self.measured, self.sampling, *results, *self.distances)
 
     def _spread(self) -> float:
         weights = 1 / (self.sampling + 2 * _TYPICAL_SPREAD) ** 2
@@ -150,6 +157,16 @@ class Learner:
         scale, old = setting.trust * np.sqrt(self.spread / self.start._spread), self.start._posterior
         variances += scale**2 * old.variances
         return LinearPosterior(scale * old.coef, variances, scale * old.factor, old.factor_weights)
+
+
+def design_matrix(headlines: list[Tokens], vectors: WordVectors, slots: int) -> sparse.csr_array:
+    """One row for each headline: its vector, then a one in the slot of each of its terms."""
+    present = [sorted(terms(headline, slots)) for headline in headlines]
+    columns, starts = np.concatenate(present), np.cumsum([0, *map(len, present)])
+    ones = sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(headlines), slots))
+    return sparse.hstack(
+        [sparse.csr_array(np.array([vectors.total(h) for h in headlines])), ones], format="csr"
+    )
 
 
 def train(

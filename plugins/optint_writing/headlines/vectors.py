@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 _PARTS = re.compile(r"\w+|\S")
 _LONGEST_WORD = 40
+_MOST_REMEMBERED = 100_000
 
 
 class WordVectors:
@@ -16,6 +17,7 @@ class WordVectors:
     def __init__(self, pieces: Sequence[str], table: NDArray[np.int8], scale: float) -> None:
         self.pieces, self.table, self.scale = list(pieces), table, scale
         self._rows = {piece: row for row, piece in enumerate(pieces)}
+        self._splits: dict[str, list[int]] = {}
 
     @property
     def size(self) -> int:
@@ -27,15 +29,17 @@ class WordVectors:
 
     def split(self, token: str) -> list[int]:
         """The rows of a token's pieces, longest first from the left. What cannot be spelled has none."""
-        return [row for part in _PARTS.findall(token) for row in self._spell(part)]
+        rows = self._splits.get(token)
+        if rows is None:
+            rows = [row for part in _PARTS.findall(token) for row in self._spell(part)]
+            if len(self._splits) < _MOST_REMEMBERED:
+                self._splits[token] = rows
+        return rows
 
-    def of(self, tokens: Sequence[str]) -> NDArray[np.float64]:
-        """One row for each token: the sum of its pieces."""
-        vectors = np.zeros((len(tokens), self.size))
-        for vector, token in zip(vectors, tokens, strict=True):
-            for row in self.split(token):
-                vector += self.table[row]
-        return vectors * self.scale
+    def total(self, tokens: Sequence[str]) -> NDArray[np.float64]:
+        """The sum of the vectors of all the tokens' pieces."""
+        rows = [row for token in tokens for row in self.split(token)]
+        return self.table.take(rows, axis=0).sum(axis=0, dtype=np.int32) * self.scale
 
     def _spell(self, word: str) -> list[int]:
         if len(word) > _LONGEST_WORD:

@@ -9,13 +9,16 @@ from optint_writing.headlines.text import words
 from optint_writing.headlines.vectors import WordVectors
 
 _COMMON = 150
+_SPARE_TOKENS = 10
 _FOREIGN_WORDS = """
-al alle als anda att auch auf aus aux av avec ce ces che com come comment como con cosa czy da dan dans das
-de dei del della dem den der des det di die diese dieser dit dla du een ein eine einen el ella em en er es
-est esta este esto et ett fur gli het hoe hur hvordan ich icin ihr ihre il ile ini ist itu ja jak je jest la
-las le les lo los mais mas mit muy na nao nasil ne nel nicht nie niet non nous och og om op os ou pa para
-pas per perche por porque pour pourquoi que qui se ser si sich sie sind sobre som su sua sur sus te tu um
-uma un una und une uno untuk van ve vi vom von voor votre vous waarom warum wat wie wir y yang zu zum
+alle als anda att auch auf aus aux av avec bei ce ces cette che chez com come comment como con cosa
+cuando czy da dan dans das de dei del della dem den der des det deze di die diese dieser dit dla donde du
+een ein eine einen el ella em en er es est esta este esto et ett fur gli hay het hoe hur hvordan ich icin
+ihr ihre ikke il ile ini inte ist itu ja jak je jest kann la las le les leur lo los mais mas mit muss muy na
+naar nach nao nasil ne nel nicht nie niet noch non nous nur och oder og om op os ou pa para pas per perche
+por porque pour pourquoi quand quando que questo qui se ser si sich sie sind sobre som sono sont su sua sur
+sus te tiene todo tout tu uber um uma una und une uno untuk van ve vi voce vom von voor votre vous waarom
+warum wat wenn werden wie wir wird y yang zijn zu zum
 """
 _FOREIGN = frozenset(_FOREIGN_WORDS.split())
 """Frequent short words of other languages written in Latin letters."""
@@ -48,7 +51,7 @@ class Vocabulary:
         own = words(headline)
         if not own:
             return "has no words"
-        if len(headline) > 1.25 * self.most_tokens:
+        if len(headline) > self.most_tokens + _SPARE_TOKENS:
             return "is far longer than any that was tested"
         foreign = [word for word in own if word not in self.common and _is_foreign(word, self.seen)]
         others = [word for word in own if word not in foreign]
@@ -57,7 +60,7 @@ class Vocabulary:
             return "does not look like English"
         if not seen:
             return "has no word that appeared in the tests"
-        if 3 * len(seen) < len(own) or (2 * len(seen) < len(own) and self.common.issuperset(seen)):
+        if 3 * len(seen) < len(own) or (2 * len(seen) <= len(own) and self.common.issuperset(seen)):
             return "has hardly a word that appeared in the tests"
         return None
 
@@ -68,7 +71,7 @@ class Vocabulary:
         grammar = sum(1 if len(word) > 2 else 0.5 for word in others if word in self.common)
         english = sum(word in seen or (len(word) > 3 and vectors.is_word(word)) for word in others)
         total = len(foreign) + len(others)
-        return english < 0.5 * total or (len(foreign) > grammar and english < 0.7 * total)
+        return english < 0.5 * total or (len(foreign) >= grammar and english < 0.7 * total)
 
 
 def _is_foreign(word: str, seen: frozenset[str]) -> bool:

@@ -50,9 +50,7 @@ def describe_training(report: Report, outcome: str) -> list[str]:
         f"{report.accuracy:.0%} of {report.pairs:,} pairs (chance is 50%).",
     ]
     if report.clear_accuracy is not None:
-        lines.append(
-            f"Of the pairs with a clear winner ({report.clear_pairs:,}), it picked {report.clear_accuracy:.0%}."
-        )
+        lines.append(f"Where the winner was clear: {report.clear_accuracy:.0%} of {report.clear_pairs:,}.")
     if report.trust == 0:
         lines.append("Upworthy's model did not fit your readers, so it was left out.")
     elif report.trust is not None and report.trust < 1:
