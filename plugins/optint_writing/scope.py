@@ -30,7 +30,8 @@ def why_not(draft: Draft, features: Features, model: ArticleModel) -> str | None
         (item.percentiles[5] for item in model.inputs if item.name == "n_tokens_content"), math.inf
     )
     if words < (fewest := min(FEWEST_WORDS, max(shortest, 1))):
-        return f"With {counted(words, 'word')} of prose, this draft is too short to judge. Try again at {fewest:.0f}."
+        length = counted(words, "word")
+        return f"With {length} of prose, this draft is too short to judge. Try again at {fewest:.0f} or more."
     for item in model.inputs:
         value = features.get(item.name)
         if value is not None and item.name in LABELS and item.name not in CAPPED and _is_far(value, item):

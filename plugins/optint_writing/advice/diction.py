@@ -42,6 +42,10 @@ _LOADED_ADVERB_WORDS = """
     massively perfectly ridiculously sadly terribly tremendously unfortunately utterly wonderfully
 """
 _LOADED_ADVERBS = frozenset(_LOADED_ADVERB_WORDS.split())
+_IDIOM = re.compile(
+    r"\b(?:at (?:best|worst)|for good|best (?:practices?|friends?|known|regards)|(?:great|good) (?:deal|many)"
+    r"|worst case|(?:went|goes?|gone) wrong|fall(?:s|ing)? in love|fell in love)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,12 @@ def tone_moves(passages: Passages, features: Features) -> Iterator[Move]:
     """Take out loaded words, or put opinion into flat sentences. Both scores are means over phrases."""
     tone, opinion = features["global_sentiment_polarity"] or 0.0, features["global_subjectivity"] or 0.0
     total = passages.score_count
-    loaded = [p for p in passages.phrases if _is_loaded(p.word) and passages.is_free(p.start, p.end)]
+    idioms = {at for idiom in _IDIOM.finditer(passages.draft.prose) for at in range(*idiom.span())}
+    loaded = [
+        p
+        for p in passages.phrases
+        if _is_loaded(p.word) and p.end - 1 not in idioms and passages.is_free(p.start, p.end)
+    ]
 
     def removals(
         feature: str, strength: Callable[[Phrase], float], message: str, note: str

@@ -40,7 +40,7 @@ def render_page(reports: Sequence[Report]) -> str:
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f"{_GENERATOR}\n"
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         f"<title>Advice on {escape(name)}</title>\n<style>\n{style}</style>\n</head>\n"
         f"<body>\n{contents}{sections}</body>\n</html>\n"
     )
@@ -71,7 +71,7 @@ def _advice(report: Report, key: str) -> str:
         parts.append(
             f'<div class="piece c{number % 5}"><h2><b>{number + 1}</b> {escape(piece.move.message)}</h2>'
             f'<p class="quiet">By itself: about {signed(piece.gain.mean, model)} {escape(model.outcome)}, '
-            f"at worst {signed(piece.gain.bound, model, round_down=True)}.</p>"
+            f"at least {signed(piece.gain.bound, model, round_down=True)}.</p>"
             f"<ul>{places}</ul>{_figure(curve, model) if curve else ''}</div>"
         )
     if report.title and (sentences := report.title_sentences()):

@@ -51,10 +51,18 @@ class Passages:
         return [Passage(start, start + len(block.text), block.text, block) for start, block in pairs]
 
     @cached_property
+    def _full_paragraphs(self) -> list[Passage]:
+        """The blocks that are more than a byline, a heading or a sign-off."""
+        full = [p for p in self.blocks if p.block.kind in ("paragraph", "item") and p.text.count(" ") >= 9]
+        return full or self.blocks
+
+    @property
     def opening(self) -> Passage:
-        """The first block that is more than a byline or a heading."""
-        is_text = (p for p in self.blocks if p.block.kind in ("paragraph", "item") and p.text.count(" ") >= 9)
-        return next(is_text, self.blocks[0])
+        return self._full_paragraphs[0]
+
+    @property
+    def closing(self) -> Passage:
+        return self._full_paragraphs[-1]
 
     @cached_property
     def words(self) -> list[re.Match[str]]:

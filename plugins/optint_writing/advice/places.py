@@ -40,7 +40,7 @@ _CLAIMS = (
         "is a figure without a source",
     ),
 )
-_NAMES = re.compile(rf"(?<=[a-z,;:] ){_NAME}")
+_NAMES = re.compile(rf"(?<=[a-z,;] ){_NAME}")
 _NOT_NAMES = re.compile(
     r"(?:I|OK|TV|AM|PM|The|An?|Mrs?|Ms|Dr|Web|Internet|English|American|CEO|(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day"
     r"|Jan(?:uary)?|Feb(?:ruary)?|March|April|May|June|July|Aug(?:ust)?|Sept(?:ember)?|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)s?\b"
@@ -97,7 +97,7 @@ def own_link_places(passages: Passages) -> list[Location]:
         for s in passages.sentences
         if (match := _EARLIER.search(s.text)) and not passages.has_link(s.start, s.end)
     ]
-    return [*places, _opening(passages, passages.blocks[-1], "is the end: further reading could follow")]
+    return [*places, _opening(passages, passages.closing, "is the ending: further reading could follow")]
 
 
 def image_places(passages: Passages, most: int) -> list[Location]:
@@ -190,9 +190,9 @@ def growth_places(passages: Passages) -> list[Location]:
         if 10 <= words < 80
     ]
     inner = [p for p in blocks[1:-1] if p.block.kind == "paragraph" and p.text.endswith(".")]
-    brief = sorted((p for p in inner if 15 <= _length(p) <= 60), key=_length)
-    places += [_opening(passages, p, "is brief: an example or a reason could follow") for p in brief[:3]]
-    return places or [_opening(passages, blocks[-1], "is the end: more could follow")]
+    brief = sorted((p for p in inner if 15 <= _length(p) <= 100), key=_length)
+    places += [_opening(passages, p, "could be followed by an example or a reason") for p in brief[:3]]
+    return places or [_opening(passages, passages.closing, "is the ending: more could go before it")]
 
 
 def _names(passages: Passages) -> list[tuple[str, int]]:
@@ -201,15 +201,21 @@ def _names(passages: Passages) -> list[tuple[str, int]]:
     # A word that the source has more often than the prose also stands in the code.
     in_prose = Counter(word.group() for word in passages.words)
     in_source = Counter(WORD.findall(draft.source)) if draft.format == "markdown" else in_prose
-    first: dict[str, int] = {}
+    mentions: dict[str, list[int]] = {}
     for sentence in passages.sentences:
         matches = list(_NAMES.finditer(sentence.text))
         for match in matches if len(matches) <= _MOST_NAMES_A_SENTENCE else ():
             name, start = match.group(), sentence.start + match.start()
             is_name = len(name) > 2 and name.lower() not in in_prose and not _NOT_NAMES.match(name)
             if is_name and in_source[name] <= in_prose[name] + 1 and not passages.is_quoted(start, start + 1):
-                first.setdefault(name, start)
-    return sorted(first.items(), key=lambda found: " " not in found[0])
+                mentions.setdefault(name, []).append(start)
+    # One capital, once, may be a button's label or a joke.
+    names = [name for name, starts in mentions.items() if len(starts) > 1 or not name[1:].islower()]
+    by_first_word = {name.split()[0]: name for name in reversed(names)}
+    ranked = sorted(
+        by_first_word.values(), key=lambda name: (" " not in name, name.isupper(), mentions[name])
+    )
+    return [(name, mentions[name][0]) for name in ranked]
 
 
 def _longest_paragraphs(passages: Passages) -> list[Passage]:

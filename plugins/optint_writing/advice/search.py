@@ -5,6 +5,7 @@ that is reported is the gain of exactly what is advised.
 """
 
 import difflib
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -16,7 +17,7 @@ from optint_writing.features import Features
 from optint_writing.model import ArticleModel
 from optint_writing.moves import Move
 from optint_writing.scope import why_not
-from optint_writing.wording import amount
+from optint_writing.wording import amount, signed
 
 KEEPABLE = {
     "links": ("num_hrefs", "num_self_hrefs"),
@@ -174,13 +175,15 @@ def _leaves_the_data(move: Move, percentiles: Sequence[float]) -> bool:
 def _why_no_change(alone: Sequence[Piece], model: ArticleModel) -> str:
     if not alone:
         return "Nothing that the model knows about is left to change."
-    closest = max(alone, key=lambda piece: piece.gain.mean / (piece.gain.std or 1))
+    promising = [piece for piece in alone if piece.gain.mean > 10 * _LEAST_RISE * model.spread]
+    closest = max(promising or alone, key=lambda piece: piece.gain.mean / (piece.gain.std or 1))
     gain = closest.gain
     if gain.mean <= 0:
         return f"None of the changes tried went with better results ({model.outcome}) in similar articles."
-    expected = f'The closest, "{closest.move.message.rstrip(".")}", should gain {amount(gain.mean, model)}'
+    action = re.split(r": |, (?=from |your own )", closest.move.message.rstrip("."))[0]
+    expected = f"Closest: {action[0].lower()}{action[1:]}, expected {signed(gain.mean, model)}"
     if gain.bound > 0:
-        return f"{expected}: too little to be worth the work."
+        return f"{expected}, which is too little to be worth the work."
     return (
         f"{expected}, but a loss of up to {amount(gain.bound, model, round_down=True)} cannot be ruled out."
     )

@@ -19,6 +19,7 @@ _FURNITURE = re.compile(
     r"|menu|byline|meta|tags|newsletter|subscribe|advert|ads|cookie|editsection|pagination|catlinks"
     r"|footer|complementary|sr-only|screen-reader-text|visually-hidden|headerlink)(?![a-z])"
 )
+_PAGER = re.compile(r"[←«]\s*(?:Prev|Older|Newer|Back).{0,150}|(?:Next|Older|Newer).{0,150}[→»]", re.DOTALL)
 _SITE_SUFFIX = re.compile(r"\s+[|·•✩»–—-]\s+")
 
 
@@ -96,6 +97,8 @@ def _runs(text: str) -> list[tuple[str, ...]]:
 
 def _is_furniture(element: Element) -> bool:
     if element.tag in _FURNITURE_TAGS:
+        return True
+    if element.tag in ("p", "a") and len(element.children) <= 4 and _PAGER.fullmatch(element.text().strip()):
         return True
     # The id of a heading or a section is made from the author's words, as in "Related work".
     keys = ("class", "role", "id") if element.tag in ("div", "ul", "ol", "table") else ("class", "role")
