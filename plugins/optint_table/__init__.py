@@ -1,1 +1,1 @@
-"""Advice from any spreadsheet."""
+"""Advice from any spreadsheet, and the plugin to copy for one of your own. Start at ``domain.py``."""

@@ -1,0 +1,155 @@
+"""Which columns and rows of a table a model can learn from. Whatever is left out gets a note."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from optint_core import InputError, Observations
+from optint_datasets import Table
+from optint_table.column import BLANK, Column, listed, rows_listed, spelling
+
+MIN_ROWS = 5
+MAX_LEVELS = 30
+"""Text with more different values is taken for free text, unless the user asks for it."""
+MAX_LEVELS_ASKED = 100
+
+_ID_NAME = re.compile(
+    r"(?i:^(id|index|row|no\.?|nr\.?|#|unnamed: 0)$|[\s_.-](id|no\.?|nr\.?)$|uuid)|[a-z]I[dD]$"
+)
+_DATE_NAME = re.compile(r"(^|[\s_.-])(date|datum|datetime|timestamp)($|[\s_.-])|_at$", re.IGNORECASE)
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    rf"([a-z]{{3,9}},? )?(\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}}|\d{{4}}-\d\d$|\d\d?:\d\d"
+    rf"|(\d\d?[-. ]+)?{_MONTH}[- ](\d\d?,? )?\d{{2,4}})|\d{{4}}/\d\d?/\d",
+    re.IGNORECASE,
+)
+_ANSWERS = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}
+
+
+def select(
+    table: Table, outcome: str | None, ignore: Sequence[str], keep: Sequence[str], categories: Sequence[str]
+) -> tuple[Observations, dict[str, Column]]:
+    """The complete rows of the usable columns, and a description of each of those columns."""
+    notes = list(table.notes)
+    target = _outcome(table, table.column(outcome) if outcome else table.frame.columns[-1], notes)
+    ignored, kept, categorical = (
+        {table.column(name) for name in names} for names in (ignore, keep, categories)
+    )
+
+    features, left_out = {}, defaultdict(list)
+    for name, cells in table.frame.loc[target.index].items():
+        if name == target.name or name in ignored:
+            continue
+        if name in table.doubts and name not in categorical:
+            raise InputError(f"{table.doubts[name]} To do without its numbers, add --ignore or --category.")
+        if kind := _unusable(cells, table, asked=name in kept | categorical):
+            left_out[kind].append(f'"{name}"')
+        elif name in categorical or not (_is_quantity(cells) or (name in kept and cells.dtype.kind in "if")):
+            features[name] = _category(cells, notes)
+        else:
+            features[name] = table.numbers(name)[target.index]
+    notes += [f"Left out {listed(names)}: {kind}." for kind, names in left_out.items()]
+
+    frame = _complete_rows(pd.DataFrame(features, index=target.index), kept, notes)
+    if frame.columns.empty:
+        raise InputError(" ".join([f'{table.name} has no column to explain "{target.name}" with.', *notes]))
+    if len(frame) < MIN_ROWS:
+        raise InputError(f"{table.name} has too few complete rows: {len(frame)}. Give at least {MIN_ROWS}.")
+    if target[frame.index].nunique() == 1:
+        raise InputError(
+            f'"{target.name}" is the same in every row, so there is nothing to learn. Name another.'
+        )
+    columns = {name: _describe(cells, table.units.get(name, "")) for name, cells in frame.items()}
+    return Observations(frame, target[frame.index], notes), columns
+
+
+def _outcome(table: Table, name: str, notes: list[str]) -> pd.Series:
+    """The outcome of the rows that have one."""
+    cells = table.frame[name].dropna()
+    if cells.empty:
+        raise InputError(f'"{name}" is empty in {table.name}. Name the column that holds the outcome.')
+    answers = cells.astype(str).str.lower().map(_ANSWERS)
+    if answers.notna().all():
+        notes.append(f'Read "{name}" as 1 for yes and 0 for no, so a gain of 0.1 is 10 in 100 rows.')
+    if len(cells) < len(table.frame):
+        notes.append(
+            f'Did not learn from {rows_listed(table.frame.index.difference(cells.index))}: no "{name}".'
+        )
+    return answers if answers.notna().all() else table.numbers(name).dropna()
+
+
+def _is_quantity(cells: pd.Series) -> bool:
+    """A column of 0 and 1 is a switch: shifting it for everyone would mean nothing."""
+    return cells.dtype.kind in "if" and not cells.dropna().isin([0, 1]).all()
+
+
+def _unusable(cells: pd.Series, table: Table, *, asked: bool) -> str | None:
+    """Why a column cannot serve, if it cannot. ``asked`` overrules whatever is only a guess."""
+    name, present = str(cells.name), cells.dropna()
+    if present.empty:
+        return "empty"
+    if cells.dtype == object and any(isinstance(cell, list | dict) for cell in present):
+        return "lists"
+    distinct = present.nunique()
+    if distinct == 1 and (_is_quantity(cells) or len(present) == len(cells)):
+        return "the same in every row"
+    if asked:
+        return None
+    named_as_id = bool(_ID_NAME.search(name)) or name in table.unnamed
+    if cells.dtype == object:
+        if present.head(200).astype(str).map(_DATE.match).notna().mean() > 0.8:
+            return "dates or times"
+        if distinct > min(MAX_LEVELS, max(2, len(present) // 2)):
+            return "ids or free text"
+    elif _is_quantity(cells):
+        if _DATE_NAME.search(name) and present.min() > 10_000:
+            return "dates or times (--keep uses a column as numbers)"
+        running = present.iloc[0] in (0, 1) and (np.diff(table.frame[name].dropna()) == 1).all()
+        if (present % 1 == 0).all() and (named_as_id or (running and len(table.frame.columns) > 2)):
+            return "ids or row numbers (--keep uses a column as numbers, --category as categories)"
+    return None
+
+
+def _category(cells: pd.Series, notes: list[str]) -> pd.Series:
+    """Each value in its commonest spelling, and empty cells as a category of their own."""
+    usual: dict[str, object] = {}
+    values = {}
+    for value in cells.value_counts().index.tolist():
+        tidy = int(value) if isinstance(value, float) and value.is_integer() else value
+        values[value] = usual.setdefault(spelling(value), tidy)
+    if merged := [f'"{value}" as "{level}"' for value, level in values.items() if value != level]:
+        notes.append(f'In "{cells.name}", read {listed(merged)}.')
+    if len(usual) >= MAX_LEVELS_ASKED:
+        raise InputError(
+            f'"{cells.name}" has {len(usual):,} different values; a category needs fewer than '
+            f"{MAX_LEVELS_ASKED}. Merge the rare ones, or leave the column out."
+        )
+    if cells.isna().any():
+        notes.append(f'"{cells.name}" is empty in {rows_listed(cells.index[cells.isna()])}: read as {BLANK}.')
+    return pd.Series([values.get(cell, BLANK) for cell in cells.tolist()], cells.index, dtype="category")
+
+
+def _complete_rows(frame: pd.DataFrame, kept: set[str], notes: list[str]) -> pd.DataFrame:
+    """Filling gaps with a typical value would teach the model a false dip or peak there."""
+    gaps = frame.isna()
+    for name, count in gaps.sum().sort_values(ascending=False, kind="stable").items():
+        if gaps.any(axis=1).mean() <= 0.5:
+            break
+        if count and name not in kept:
+            notes.append(f'Left out "{name}": empty in {count:,} of {len(frame):,} rows (--keep uses it).')
+            gaps = gaps.drop(columns=name)
+    incomplete = gaps.any(axis=1)
+    if incomplete.any():
+        names = listed(f'"{name}"' for name in gaps.columns[gaps.any()])
+        notes.append(f"Did not learn from {rows_listed(frame.index[incomplete])}: gaps in {names}.")
+    return frame.loc[~incomplete, gaps.columns]
+
+
+def _describe(cells: pd.Series, unit: str) -> Column:
+    if cells.dtype == "category":
+        return Column(str(cells.name), levels=sorted(set(cells.tolist()), key=str))
+    whole = bool((cells % 1 == 0).all())
+    return Column(str(cells.name), low=float(cells.min()), high=float(cells.max()), whole=whole, unit=unit)
