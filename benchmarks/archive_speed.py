@@ -1,4 +1,4 @@
-"""How long `optint write train` takes on 5,000 made-up Markdown articles of 600 words. --quick: 60 articles."""
+"""How long training takes on 5,000 made-up Markdown articles of 600 words, or with --quick on 60."""
 
 import argparse
 import resource

@@ -48,9 +48,7 @@ def main() -> None:
         print(f"{number:3} {in_context(revision, candidate)}")
     edited = [revision for revision in revisions if revision.body]
     words = sum(len(text.split()) for text in texts)
-    print(
-        f"\n{len(edits)} edits in {len(edited)} of {len(texts)} articles, {1000 * len(edits) / words:.1f} in 1,000 words"
-    )
+    print(f"\n{len(edits)} edits in {len(edited)} of {len(texts)} articles ({words:,} words)")
     if not options.proposed:
         gains = np.expm1([[revision.gain.mean, revision.gain.bound] for revision in edited])
         print(

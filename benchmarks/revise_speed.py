@@ -18,7 +18,7 @@ WORDY = (
 
 
 def draft_of(words: int, seed: int = 0) -> str:
-    """Markdown with about ten possible edits in 1,000 words, more than twice the rate of real articles."""
+    """Markdown with 15 possible edits in 1,000 words, about four times the rate of real articles."""
     rng = random.Random(seed)
     paragraphs = []
     for _ in range(words // 110):
@@ -49,9 +49,7 @@ def main() -> None:
         took, considered = seconds(draft_of(size), model)
         rates.append(took / size)
         print(f"{size:>8,} words, {considered:>5,} possible edits: {took:6.2f} s of CPU")
-    print(
-        f"Time a word, longest draft over the one before: {rates[-1] / rates[-2]:.2f} (target: at most about 1)"
-    )
+    print(f"Time a word, longest draft over the one before: {rates[-1] / rates[-2]:.2f} (target: about 1)")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optint_writing.archive.addresses import Addresses
 from optint_writing.archive.articles import Article
-from optint_writing.archive.history import History
+from optint_writing.archive.history import History, folded
 from optint_writing.archive.names import AGE, KEYWORDS, REFERENCES, TOPICS
 from optint_writing.archive.scale import Scale
 from optint_writing.archive.topics import Topics
@@ -73,7 +73,7 @@ def topic_columns(articles: Sequence[Article], topics: Topics | None) -> Columns
 
 def channels_of(articles: Sequence[Article]) -> list[str]:
     """The commonest channels by name, and "other" for the rest."""
-    names = [(article.channel or "other").casefold() for article in articles]
+    names = [folded(article.channel or "") or "other" for article in articles]
     common = Counter(name for name in names if name != "other").most_common(_MOST_CHANNELS)
     kept = {name for name, count in common if count >= _SMALLEST_CHANNEL}
     return [name if name in kept else "other" for name in names]

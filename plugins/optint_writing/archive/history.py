@@ -1,5 +1,6 @@
 """How popular tags and linked articles were, going by the articles recorded so far."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import fmean
@@ -8,9 +9,14 @@ from optint_writing.archive.names import KEYWORDS, REFERENCES
 from optint_writing.archive.scale import Scale
 
 
+def folded(name: str) -> str:
+    """A name without the differences that its author did not mean."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(". ")
+
+
 def tag_key(tag: str) -> str:
     """ "Data Science", "data-science" and "#data_science" are one tag."""
-    return " ".join(tag.casefold().lstrip("#").replace("-", " ").replace("_", " ").split())
+    return " ".join(folded(tag).lstrip("#").replace("-", " ").replace("_", " ").split())
 
 
 class History:

@@ -164,9 +164,9 @@ class _Reader:
         by_title = {title: index for index, title in enumerate(titles) if title and repeats[title] == 1}
         rows: dict[str, int] = {}
         for row in self.table.frame.index:
-            file = self.cell(row, "file")
+            file = self.cell(row, "file") or ""
             found = (
-                names.index(file) if file in drafts else addresses.find(file or ""),
+                names.index(file) if file in drafts else addresses.find(file),
                 addresses.find(self.cell(row, "url") or ""),
                 by_title.get(_words(self.cell(row, "title"))),
             )

@@ -5,7 +5,7 @@ Each is only a candidate. The model decides whether its gain is sure enough to b
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +26,7 @@ _FITTING_SHARE = 0.25
 """A tag fits if this much of the draft's neighbourhood has it, or if the draft names it."""
 _FEWEST_USES = 3
 _MOST_AT_ONCE = 3
-_EFFORT = {"tags": 0.1, "own links": 0.3, "topic": 3.0}
+_EFFORT = {"tags": 0.1, "own links": 0.3, "topic": 2.0}
 _TOPIC_STEP = 0.15
 _TOPIC_RANGE = (0.1, 0.8)
 """A topic is suggested only if the draft touches on it already, and is not all about it."""
@@ -78,7 +78,7 @@ class _Suggester:
         spelling = {tag_key(tag): tag for entry in entries for tag in entry.tags}
         neighbours = self._related()[:_NEIGHBOURS]
         votes = Counter(key for index in neighbours for key in set(map(tag_key, entries[index].tags)))
-        text = " {} ".format(" ".join(re.findall(r"[\w+#]+", f"{self.draft.prose}".casefold())))
+        text = " {} ".format(" ".join(re.findall(r"[\w+#]+", self.draft.prose.casefold())))
         title = " {} ".format(" ".join(re.findall(r"[\w+#]+", (self.draft.title or "").casefold())))
         own = set(map(tag_key, self.draft.tags or ()))
 
@@ -98,6 +98,9 @@ class _Suggester:
         changes = self.history.keyword_features(tags)
         if self.draft.tags is not None:
             changes["num_keywords"] = len(tags)
+        listed = ", ".join(self.draft.tags or ())
+        note = f"could take {_listed(added)}" if listed else f"tags could go here: {_listed(added)}"
+        place = Location(*self.draft.position(self.draft.tags_offset), listed, note)
         results = " and ".join(self._amount(self.history.of_tag(tag)) for tag in added)
         return self._move(
             self._tag_feature or KEYWORDS[-1],
@@ -105,6 +108,7 @@ class _Suggester:
             f"{self.archive.outcome}, against {self._amount(self.history.average)} overall.",
             changes,
             "tags",
+            (place,),
         )
 
     def links(self) -> Iterator[Move]:
@@ -135,19 +139,19 @@ class _Suggester:
         return f'"{entry.title}" ({address}, {result})' if entry.title else f"{address} ({result})"
 
     def _place_for(self, index: int) -> Location:
-        """The paragraph that has most in common with an article."""
-        topics, sketches, draft = self.archive.topics, self.archive.sketches, self.draft
+        topics, sketches, entry = self.archive.topics, self.archive.sketches, self.archive.entries[index]
         assert topics is not None and sketches is not None  # without them nothing is related
-        weights = {
-            topics.vocabulary[c]: w for c, w in zip(sketches[0][index], sketches[1][index], strict=True)
-        }
+        words = (topics.vocabulary[column] for column in sketches[0][index])
+        weights = dict(zip(words, sketches[1][index], strict=True))
+        return self._paragraph_about(weights, f'could link to "{entry.title or entry.addresses[0]}"')
+
+    def _paragraph_about(self, weights: Mapping[str, float], note: str) -> Location:
+        """The opening of the paragraph that has most of these words."""
+        draft = self.draft
         scores = [sum(weights.get(term, 0.0) for term in count_terms(block.text)) for block in draft.blocks]
         best = int(np.argmax(scores))
         start, opening = draft.block_starts[best], " ".join(draft.blocks[best].text.split(" ")[:6])
-        entry = self.archive.entries[index]
-        return draft.locate(
-            start, start + len(opening), f'could link to "{entry.title or entry.addresses[0]}"'
-        )
+        return draft.locate(start, start + len(opening), note)
 
     def topics(self) -> Iterator[Move]:
         topics = self.archive.topics
@@ -162,9 +166,11 @@ class _Suggester:
                     f"Say more on your topic of {', '.join(topics.top_words(topic))}: "
                     f"about {moved[topic]:.0%} of the draft, where it is {share:.0%}."
                 )
-                yield self._move(
-                    TOPICS[topic], message, dict(zip(TOPICS, moved.tolist(), strict=True)), "topic"
+                place = self._paragraph_about(
+                    dict.fromkeys(topics.top_words(topic, 40), 1.0), "touches on it"
                 )
+                changes = dict(zip(TOPICS, moved.tolist(), strict=True))
+                yield self._move(TOPICS[topic], message, changes, "topic", (place,))
 
     def _related(self) -> list[int]:
         order = np.argsort(-self.similarity, kind="stable").tolist()

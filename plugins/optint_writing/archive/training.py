@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optint_core import GaussianProcess, InputError, Progress
 from optint_writing.archive import design
@@ -60,7 +62,7 @@ def train_model(
         stop_words(),
         collection.site,
         topics,
-        topics and topics.sketches([article.terms for article in articles]),
+        topics.sketches([article.terms for article in articles]) if topics else None,
     )
     missing = {
         name: needs
@@ -110,7 +112,7 @@ class _Trainer:
         folds = folds or splits(None, count, self.seed)
         scored = []
         for number, (fit, held) in enumerate(folds, 1):
-            predicted = np.zeros(len(held))
+            predicted: NDArray[Any] = np.zeros(len(held))
             if np.ptp(self.y[fit]) > 0:
                 model, _, columns = self.fit(fit, f"check {number} of {len(folds)}")
                 unseen = {name: values[held] for name, values in columns.items()}

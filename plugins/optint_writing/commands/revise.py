@@ -127,8 +127,8 @@ def _show_revision(revision: "Revision", model: "ArticleModel", alpha: float, *,
         say()
     say(f"{draft.name}: {counted(len(edits), 'edit')}", bold=True)
     for edit in edits:
-        line, column = draft.position(edit.start)
-        place = f"paragraph {line}" if draft.format == "docx" else f"{line}:{column}"
+        row, column = draft.position(edit.start)
+        place = f"paragraph {row}" if draft.format == "docx" else f"{row}:{column}"
         say(f"  {place:<8} {report.in_words(edit)}" + (f"  ({edit.reason})" if edit.reason else ""))
     say()
     if revision.body:
@@ -219,6 +219,6 @@ def _show_comparison(comparison: "Comparison", model: "ArticleModel", alpha: flo
         for change in comparison.changes
         for values in [(change.before, change.after)]
     ]
-    print_table(("", "before", "after", f"{model.outcome}, alone", "at least"), rows, right=(1, 2, 3, 4))
+    print_table(("", "before", "after", f"{model.outcome}, alone", "at worst"), rows, right=(1, 2, 3, 4))
     say(f"\n{gain_sentence(comparison.gain, model, alpha)}")
     say(source_sentence(model), dim=True)

@@ -92,7 +92,7 @@ def _in_source(draft: Draft, block: Block, edit: Edit) -> Edit | None:
         inside_line = re.search(r"[^\W\d_]", source[max(line_start, start - 200) : start]) is not None
         breaks = _LINE_BREAK.findall(source[start:end])
         # A line must still start with a letter, or it could turn into a list item or a heading.
-        if (breaks or not inside_line) and not new[:1].isalpha():
+        if (breaks or not inside_line) and not (new or source[end : end + 1])[:1].isalpha():
             return None
         if breaks:  # the wrapped line breaks before the new words instead
             if len(breaks) > 1 or not inside_line or source[start - 1] != " " or re.match(r" {2}", breaks[0]):

@@ -32,7 +32,9 @@ def _edit(text: str, context: Context, rule: Rule) -> Edit | None:
         # A cut takes the next word along, which may need the capital or another article.
         if stop == len(words) or not words[stop].text[0].isalnum():
             return None
-        if words[stop].text[0].isdigit():
+        if not words[stop].text[0].islower() and not context.title_case:  # a number or a name stays outside
+            if context.previous & {"a", "an"}:
+                return None
             start, end = words[first].start, words[stop].start
             return Edit(start, end, text[start:end], "", rule.kind, REASONS[rule.kind])
         new, stop = words[stop].text, stop + 1

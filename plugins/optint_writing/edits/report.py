@@ -38,7 +38,8 @@ def in_context(revision: "Revision", candidate: "Candidate") -> str:
     head, tail = text[: edit.start], text[edit.end :]
     head = head if len(head) <= _EXCERPT else "... " + head[-_EXCERPT:].partition(" ")[2]
     tail = tail if len(tail) <= _EXCERPT else tail[:_EXCERPT].rpartition(" ")[0] + " ..."
-    return f"{head}[-{edit.old}-]{{+{edit.new}+}}{tail}".replace("\ufffc", "...")
+    added = f"{{+{edit.new}+}}" if edit.new else ""
+    return f"{head}[-{edit.old}-]{added}{tail}".replace("\ufffc", "...")
 
 
 def clicks_sentence(gain: "Gain", alpha: float) -> str:

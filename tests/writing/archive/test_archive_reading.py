@@ -6,6 +6,7 @@ from optint_cli import run
 from optint_datasets import read_table
 from optint_writing.archive.addresses import Addresses
 from optint_writing.archive.cells import read_dates, read_results, read_tags
+from optint_writing.archive.history import tag_key
 from optint_writing.archive.reading import read_archive
 from optint_writing.archive.scale import choose_scale
 
@@ -96,6 +97,10 @@ def test_abbreviated_counts_and_letter_grades_are_results(tmp_path, cells, expec
 @pytest.mark.parametrize("cell", ["a b, c", "a b; c", "a b|c", "['a b', 'c']", ["a b", "c"], "#a b #c"])
 def test_tags_are_split_however_they_are_joined(cell):
     assert read_tags(cell) == ("a b", "c")
+
+
+def test_spellings_of_a_tag_are_one_tag():
+    assert len({tag_key(tag) for tag in ("Café Life", "cafe\u0301-life", "#café_life.", "ｃａｆé life")}) == 1
 
 
 def test_links_find_their_article_but_not_on_other_hosts():

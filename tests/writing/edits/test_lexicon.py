@@ -36,6 +36,7 @@ def edited(text, **options):
         ("It rained. Basically, we stayed in.", "It rained. We stayed in."),
         ("It should be noted that iPhones break.", "iPhones break."),
         ("We left due to the fact that it rained.", "We left because it rained."),
+        ("Basically, Anna was right.", "Anna was right."),
         ("It could potentially fail.", "It could fail."),
         ("It took approximately 30 days.", "It took about 30 days."),
         ("We received a total of 8,438 letters.", "We received 8,438 letters."),
@@ -74,6 +75,8 @@ def test_edits_get_inflection_capitals_and_articles_right(text, expected):
         "Additional Resources are below.",
         "It is VERY good.",
         "It is a very-high bar.",
+        "It was tough. Really tough.",
+        "We lost the approximately 50 hours of work.",
     ],
 )
 def test_no_edit_where_it_would_change_the_meaning_or_touch_what_is_not_ours(text):
