@@ -26,7 +26,8 @@ def _write(text: object, *, err: bool = False, **style: Any) -> None:
     line = printable(text)
     if any(style.values()) and not os.environ.get("NO_COLOR"):
         line = typer.style(line, **{key: value for key, value in style.items() if value})
-    typer.echo(line, err=err)
+    # A progress bar stands in for sys.stderr to keep lines above it; typer's own stream would go round it.
+    typer.echo(line, file=sys.stderr if err else None)
 
 
 def say(text: object = "", *, bold: bool = False, dim: bool = False, color: str | None = None) -> None:

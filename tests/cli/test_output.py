@@ -1,11 +1,12 @@
 import io
 import json
+import re
 import sys
 from pathlib import Path
 
 import numpy as np
 
-from optint_cli import print_json, print_table, progress_bar, run, say
+from optint_cli import print_json, print_table, progress_bar, run, say, warn
 
 
 def test_users_text_is_never_obeyed(capsys):
@@ -37,7 +38,9 @@ def test_progress_draws_only_on_a_terminal_and_never_on_standard_output(capsys, 
     monkeypatch.setenv("TERM", "xterm")
     with progress_bar() as progress:
         progress("Fitting [/b]", 1, 2)
+        warn("few rows")
     assert "Fitting [/b]" in terminal.getvalue()
+    assert re.search(r"\x1b\[2K(\x1b\[\d+m)?Warning: few rows", terminal.getvalue())  # on a cleared line
     assert "50%" in terminal.getvalue()
     assert capsys.readouterr().out == ""
 
