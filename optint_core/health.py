@@ -66,12 +66,21 @@ def examine(plugin: Plugin, loader: str = LOADER) -> Health:
     )
 
 
+def _clock() -> float:
+    """Seconds, less those spent queueing for a processor where Linux counts them: not a plugin's fault."""
+    try:
+        queueing = int(Path("/proc/self/schedstat").read_text().split()[1]) / 1e9
+    except OSError:
+        queueing = 0.0
+    return time.perf_counter() - queueing
+
+
 def _measure(loader: str, fields: dict[str, str], report: str) -> None:
     load, error = resolve_name(loader), None
-    start = time.perf_counter()
+    start = _clock()
     try:
         load(Plugin(**fields))
     except PluginError as failure:
         error = str(failure)
-    Path(report).write_text(json.dumps([time.perf_counter() - start, error]), encoding="utf-8")
+    Path(report).write_text(json.dumps([_clock() - start, error]), encoding="utf-8")
     os._exit(0)  # without waiting for threads that the plugin started
