@@ -27,9 +27,8 @@ class LinearBelief(Belief):
             mean, variance = model.moments(change)
             if not gradient:
                 return Moments(mean, variance)
-            spread = (
-                change * model.variances + (change @ model.factor * model.factor_weights) @ model.factor.T
-            )
+            spread, covered = change * model.variances, slice(len(model.factor))
+            spread[:, covered] += (change[:, covered] @ model.factor * model.factor_weights) @ model.factor.T
             return Moments(mean, variance, (np.tile(model.coef, (len(change), 1)), 2 * spread))
 
         return surface

@@ -89,7 +89,14 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
             thetas = np.zeros((1, 3))
             if spread:
                 thetas = choose(
-                    self.kernel, rows, y, ard=self.ard, average=average, rng=rng, progress=progress
+                    self.kernel,
+                    rows,
+                    y,
+                    ard=self.ard,
+                    average=average,
+                    n_inducing=self.n_inducing,
+                    rng=rng,
+                    progress=progress,
                 )
             scales = np.exp(thetas[:, :-2]) * np.ones(rows.shape[1])
             settings = (self.kernel, scales, np.exp(thetas[:, -2]), np.exp(thetas[:, -1]))

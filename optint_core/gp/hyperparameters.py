@@ -132,6 +132,7 @@ def choose(
     *,
     ard: bool,
     average: bool,
+    n_inducing: int | None,
     rng: np.random.Generator,
     progress: Progress,
 ) -> Floats:
@@ -139,8 +140,9 @@ def choose(
     n, columns = X.shape
     scales = columns if ard else 1
     prior = Prior.over(scales, columns) if average else None
-    rows = np.arange(n) if n <= EXACT_ROWS else rng.permutation(n)[:_TUNING_ROWS]
-    pilot = rows if n <= EXACT_ROWS else rows[:_PILOT_ROWS]
+    large = n > int(np.clip(n_inducing or EXACT_ROWS, SAMPLED_ROWS, EXACT_ROWS))
+    rows = rng.permutation(n)[:_TUNING_ROWS] if large else np.arange(n)
+    pilot = rows[: min(_PILOT_ROWS, 100 + 50 * columns)] if large else rows
     exact = ExactLikelihood(kernel, X[pilot], y[pilot])
     theta = _mode(exact, scales, prior, progress)
 
@@ -158,12 +160,12 @@ def choose(
         return draws.clip(*_limits(len(theta)).T)
 
     likelihood: Likelihood = exact
-    if n > EXACT_ROWS:
+    if large:
         # The pilot is too small to see weak features: start them where all the rows can still find them.
         faint = np.log(0.05 / np.sqrt(columns)) - 0.5 * max(theta[-2], 0.0)
         theta = np.concatenate([np.maximum(theta[:-2], faint), [max(theta[-2], -3.0), theta[-1]]])
         for _ in range(2):
-            points = inducing_points(kernel, X[rows], theta, _TUNING_POINTS, rng)
+            points = inducing_points(kernel, X[rows], theta, min(n_inducing or n, _TUNING_POINTS), rng)
             likelihood = InducingLikelihood(kernel, X[rows], y[rows], points)
             density = prior.times(likelihood) if prior else likelihood
             theta = _climb(density, theta, 0.02, "Fitting on all rows", progress)

@@ -5,7 +5,7 @@ import numpy as np
 from optint_core.arrays import Floats, Ints, blocks
 from optint_core.gp.kernels import as_right, closeness, profile
 
-_POOL = 3000
+_LEAST_POOL = 600
 _NEIGHBOURS = 4
 
 
@@ -34,7 +34,7 @@ def pivots(kernel: str, points: Floats, most: int, enough: float, rng: np.random
 
 def inducing_points(kernel: str, X: Floats, theta: Floats, most: int, rng: np.random.Generator) -> Floats:
     """At most ``most`` points for the given hyperparameters: centres of a few neighbouring rows."""
-    rows = X[rng.permutation(len(X))[: max(_POOL, 2 * most)]]
+    rows = X[rng.permutation(len(X))[: max(_LEAST_POOL, 6 * most)]]
     scales = np.exp(theta[:-2])
     scaled = rows * scales
     right, count = as_right(scaled), min(_NEIGHBOURS, len(rows))

@@ -24,7 +24,9 @@ def grid(space: Space) -> tuple[Ints, Floats]:
         values.append(choices)
         features.append(np.full(choices.shape[1], j))
     feature, value = np.concatenate(features), np.hstack(values)
-    allowed = space.movable[:, feature] & ((value != 0) | (space.policy == "fix"))
+    # A level that happens to lie right beside the row's own value is no move.
+    least = 0.03 * space.width[:, feature] * ~(space.limits.listed | space.limits.integer)[feature]
+    allowed = space.movable[:, feature] & ((np.abs(value) > least) | (space.policy == "fix"))
     return feature, np.where(allowed, value, np.nan)
 
 
