@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import digamma
 
+from optint_core import Progress
 from optint_writing.archive.names import TOPICS
 
 _TERM = re.compile(r"\b[^\W\d_]{3,30}\b(?!')")
 _MOST_TERMS = 5_000
 _FEWEST_TERMS = 10
 _MOST_ARTICLES_FOR_TOPICS = 1_500
+_PASSES = 20
 _TERMS_KEPT = 40
 """How many of its most telling words stand for an article in the model file."""
 _FILLERS = "just like new use used using make way time really want need know going said says did does let lot"
@@ -88,7 +90,7 @@ def stop_words() -> frozenset[str]:
     return frozenset(ENGLISH_STOP_WORDS)
 
 
-def fit_topics(articles: Sequence[Counter[str]], seed: int) -> Topics | None:
+def fit_topics(articles: Sequence[Counter[str]], seed: int, progress: Progress) -> Topics | None:
     """None if the articles share too few words to have topics."""
     from sklearn.decomposition import LatentDirichletAllocation
 
@@ -110,7 +112,18 @@ def fit_topics(articles: Sequence[Counter[str]], seed: int) -> Topics | None:
         ]
     )
     matrix = sparse.csr_matrix((cells[:, 2], (cells[:, 0], cells[:, 1])), (len(sample), len(columns)), float)
-    lda = LatentDirichletAllocation(len(TOPICS), doc_topic_prior=_PRIOR, max_iter=20, random_state=seed)
-    components = lda.fit(matrix).components_
+    # With one batch and no decay each partial fit is a pass of batch learning, so progress can be shown.
+    lda = LatentDirichletAllocation(
+        len(TOPICS),
+        doc_topic_prior=_PRIOR,
+        learning_decay=0.0,
+        batch_size=len(sample),
+        total_samples=len(sample),
+        random_state=seed,
+    )
+    for done in range(_PASSES):
+        progress("Finding topics", done, _PASSES)
+        lda.partial_fit(matrix)
+    components = lda.components_
     idf = np.log((1 + len(articles)) / np.array([in_articles[term] for term in vocabulary]))
     return Topics(tuple(vocabulary), idf, components[np.argsort(-components.sum(axis=1))])

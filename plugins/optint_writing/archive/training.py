@@ -91,8 +91,11 @@ class _Trainer:
 
     def fit(self, rows: Rows, what: str) -> tuple[ArticleModel, Topics | None, design.Columns]:
         """Topics and model from these rows alone, and the columns of all rows under those topics."""
-        self.progress(f"Finding topics for {what}", 0, 1)
-        topics = fit_topics([self.articles[row].terms for row in rows], self.seed)
+        topics = fit_topics(
+            [self.articles[row].terms for row in rows],
+            self.seed,
+            lambda stage, done, total: self.progress(f"{stage} for {what}", done, total),
+        )
         columns = self.columns | design.topic_columns(self.articles, topics)
         model = fit_article_model(
             {name: values[rows] for name, values in columns.items()},

@@ -103,7 +103,7 @@ def _ended(words: list[Word], text: str) -> bool:
         last -= 1
     if words[last].key == "." and last > 0:
         before = words[last - 1].key
-        return before not in _ABBREVIATIONS and not (len(before) == 1 and not before.isdigit())
+        return before not in _ABBREVIATIONS and not (len(before) == 1 and before.isalpha())
     return words[last].key in "!?"
 
 

@@ -76,6 +76,7 @@ def test_edits_get_inflection_capitals_and_articles_right(text, expected):
         "It is VERY good.",
         "It is a very-high bar.",
         "It was tough. Really tough.",
+        "It was (as they say) 'tough'. Really tough.",
         "We lost the approximately 50 hours of work.",
     ],
 )
