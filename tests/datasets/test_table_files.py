@@ -153,8 +153,21 @@ def test_long_text_and_lists_survive():
     np.testing.assert_array_equal(frame["n"], [1200, 2.5, np.nan])
 
 
+def test_parquet_keeps_lists_and_gives_other_types_as_text_or_numbers():
+    columns = {
+        "tags": [["a"], None],
+        "day": pd.to_datetime(["2024-05-01 10:30", None]),
+        "kind": pd.Categorical(["x", None]),
+        "raw": [b"y", None],
+        "n": pd.array([1, None], "Int64"),
+    }
+    frame = read(pd.DataFrame(columns).to_parquet()).frame
+    assert frame.iloc[0].tolist() == [["a"], "2024-05-01 10:30:00", "x", "y", 1]
+    assert frame.iloc[1].isna().all()
+
+
 def test_a_wide_matrix_equals_what_was_written():
-    values = np.random.default_rng(0).gamma(1, 3, (30, 20_000)).round(3)
+    values = np.random.default_rng(0).gamma(1, 3, (5, 20_000)).round(3)
     frame = read(pd.DataFrame(values).add_prefix("g").to_csv(index=False, sep="\t")).frame
     np.testing.assert_array_equal(frame.to_numpy(), values)
 

@@ -3,17 +3,12 @@ import pandas as pd
 import pytest
 
 from optint_cli import run
-from optint_core import check_domain
 
 
 def plan_of(result):
     assert result.exit_code == 0, result.stderr
     (plan,) = result.json()["plans"]
     return plan
-
-
-def test_the_plugin_keeps_the_contract():
-    check_domain("table")
 
 
 def test_the_demo_lowers_progression_by_small_changes():

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from optint_datasets.tables.numbers import MISSING, MISSING_NUMBER, read_number
 from optint_datasets.tables.table import place, quoted
 
-# One reading only: not "1.234", which may be a thousand, nor "007", which is a code.
-_PLAIN = r"^-?((0|[1-9]\d{0,14})(\.(\d\d?|\d{4,}))?|(0|[1-9]\d{3,14})\.\d{3})([eE][-+]?\d{1,3})?$"
+_PLAIN = r"^-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d{1,3})?$"
+_MAYBE_THOUSANDS = r"^-?[1-9]\d{0,2}\.\d{3}$"
 _CODE = r"^(0\d+|\d{16,})$"
 _MAYBE = r"^\PN{0,6}\pN[^a-df-zA-DF-Z:/]*\PN{0,4}[23²³]?$|^[-+]?(?i:inf)"
 _LONGEST_NUMBER = 50
@@ -101,7 +101,12 @@ class ColumnTyper:
         numbers = cells.filter(plain)
         values = numbers.cast(pa.float64()).to_numpy()
         readings["point"][plain] = values
-        readings["comma"][plain] = np.where(_mask(pc.match_substring(numbers, ".")), np.nan, values)
+        point_at = pc.find_substring(numbers, ".").to_numpy()
+        with_comma = np.where(point_at < 0, values, np.nan)
+        three = np.flatnonzero((point_at > 0) & (pc.binary_length(numbers).to_numpy() == point_at + 4))
+        three = three[_mask(pc.match_substring_regex(numbers.take(three), _MAYBE_THOUSANDS))]
+        with_comma[three] = np.rint(1000 * values[three])
+        readings["comma"][plain] = with_comma
 
         short = np.flatnonzero(~plain & (pc.binary_length(cells).to_numpy() <= _LONGEST_NUMBER))
         others = cells.take(short)

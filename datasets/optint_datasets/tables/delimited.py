@@ -26,8 +26,22 @@ def read_delimited(text: str, name: str) -> tuple[Grid, str]:
     if declared:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE])
-    limits.check_size(name, cells=text.count(delimiter), rows=0 if '"' in text else text.count("\n") - 1)
+    limits.check_size(name, cells=text.count(delimiter))
+    _check_rows(text, name)
     return pack(_rows(text, delimiter, name), name), delimiter
+
+
+def _check_rows(text: str, name: str) -> None:
+    """Refuse too many rows before any is parsed, by counting the line ends outside quotes."""
+    line_end = "\n" if "\n" in text else "\r"
+    if text.count(line_end) <= limits.MAX_ROWS:
+        return
+    rows = inside = 0
+    for start in range(0, len(text), _SAMPLE):
+        parts = text[start : start + _SAMPLE].split('"')
+        rows += "".join(parts[inside::2]).count(line_end)
+        inside = (inside + len(parts) - 1) % 2
+        limits.check_size(name, rows=rows - 1)
 
 
 def _rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:

@@ -88,6 +88,8 @@ def spell(value: object) -> str:
     """A cell of a typed file as text that reads back as the same value, whatever the decimal mark."""
     if value is None:
         return ""
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text

@@ -21,6 +21,7 @@ _SPACE = re.compile(r"[\s,\ufeff]*")
 
 def read_json(text: str, name: str) -> Records:
     """One object a line, numbered by line, or one array of objects, numbered from 1."""
+    check_size(name, rows=text.count("\n{"))
     columns: dict[str, dict[int, Any]] = {}
     rows: list[int] = []
     for number, record in _objects(text, name):
@@ -70,7 +71,8 @@ def read_parquet(data: bytes, name: str) -> Records:
         unpacked = sum(group.total_byte_size for group in groups)
         check_size(name, rows=about.num_rows, columns=about.num_columns, cells=values, size=unpacked)
         # Repeated text is stored once, so its true size shows only when it is counted without unpacking.
-        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=file.schema_arrow.names).read()
+        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat).read()
         check_size(name, size=sum(_text_size(chunk) for column in table.columns for chunk in column.chunks))
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         columns = []
@@ -83,7 +85,7 @@ def read_parquet(data: bytes, name: str) -> Records:
                 columns.append(("", _from_arrow(cells)))
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except (pa.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
         raise InputError(f"{name} is a damaged Parquet file. Export it again.") from error
     return columns, np.arange(1, about.num_rows + 1)
 
