@@ -10,13 +10,13 @@ from optint_genes.matrix import Matrix
 
 TARGET = "Marker"
 REGULATORS = ["Master", "Relay", "Partner", "Brake", *(f"Factor{number}" for number in range(1, 5))]
-_REPORTERS = 12
+_REPORTERS = 24
 
 
 def simulate(n: int, rng: np.random.Generator, knockout: str | None = None) -> pd.DataFrame:
     """Log expression. Master drives Relay; Relay and Partner raise Marker, and Brake lowers it.
 
-    Each reporter follows one of the other genes. No Factor touches Marker.
+    Each reporter follows one of the Factors, none of which touches Marker.
     """
     values: dict[str, np.ndarray] = {}
 

@@ -12,7 +12,7 @@ from optint_genes.screening import associate
 from optint_genes.study import Study, Target
 from optint_genes.workers import Workers
 
-PROBES = 100
+PROBES = 80
 """How many genes stand in as targets."""
 POOL = 300
 PER_PROBE = 2

@@ -30,7 +30,7 @@ class Workers:
                 from distributed import as_completed
 
                 futures = [client.submit(_numbered, work, *job, pure=False) for job in enumerate(jobs)]
-                for future in as_completed(futures):
+                for future in as_completed(futures, loop=client.loop):
                     yield future.result()
         elif self.n_jobs == 1 or len(jobs) < 2:
             yield from enumerate(map(work, jobs))

@@ -14,6 +14,7 @@ GENE_HEADER = re.compile(
 SAMPLE_HEADER = re.compile(
     r"(sample|cell|barcode|patient|subject|donor|library|run|strain)s?([_. ]?(ids?|names?|barcodes?))?", re.I
 )
+PERTURBED_HEADER = re.compile(r"perturbed|perturbation|knockout", re.I)
 _GENE_ID = re.compile(
     r"ENS[A-Z]*[GT]\d{6,}|Y[A-P][LR]\d{3}[WC]|FBgn\d+|WBGene\d+|AT[1-5CM]G\d{5}|[NX][MR]_\d+|ILMN_\d+"
     r"|\d+(_[a-z])?_at$|(?i:gene[_. -]?\d+$)"
@@ -40,13 +41,20 @@ def _look(names: Sequence[str]) -> int:
 
 
 def orient(
-    corner: str, rows: Sequence[str], columns: Sequence[str], asked_for: Collection[str], source: str
+    corner: str | None, rows: Sequence[str], columns: Sequence[str], asked_for: Collection[str], source: str
 ) -> tuple[str, str]:
-    """Return ``"rows"`` or ``"columns"``, and the reason. ``asked_for`` are genes that the user named."""
+    """Return ``"rows"`` or ``"columns"``, and the reason.
+
+    ``corner`` heads the rows' names, if they have any; ``asked_for`` are genes that the user named.
+    """
+    if corner is None:
+        return ("rows", "") if _look(columns) < 0 else ("columns", "the rows have no names")
+    if PERTURBED_HEADER.fullmatch(corner):
+        return "columns", f'the rows are named under "{corner}"'
     evidence: dict[str, str] = {}
     if GENE_HEADER.fullmatch(corner) or SAMPLE_HEADER.fullmatch(corner):
         side = "rows" if GENE_HEADER.fullmatch(corner) else "columns"
-        evidence[side] = f'the first column is called "{corner}"'
+        evidence[side] = f'the rows are named under "{corner}"'
     for names, side, other in ((rows, "rows", "columns"), (columns, "columns", "rows")):
         if look := _look(names):
             like = "genes" if look > 0 else "samples"

@@ -17,7 +17,7 @@ from optint_datasets import Table, decode_text, read_table
 from optint_genes.expression import Expression
 from optint_genes.matrix import Matrix
 from optint_genes.names import listing
-from optint_genes.readers.orientation import GENE_HEADER, SAMPLE_HEADER, orient
+from optint_genes.readers.orientation import GENE_HEADER, PERTURBED_HEADER, SAMPLE_HEADER, orient
 
 _FEATURE_COUNTS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"]
 _GENE_ANNOTATION = re.compile(r"chr(om(osome)?)?|start|end|strand|(gene_?|effective_?)?length|width", re.I)
@@ -34,14 +34,15 @@ def read_expression_table(
     """``annotations`` names columns that describe samples even though they hold numbers."""
     samples = _geo_samples(path)
     table = read_table(path, **text_options)
-    frame, corner, format = table.frame, str(table.frame.columns[0]), "table"
+    frame, corner, format = table.frame, _names_column(table), "table"
     # Notes on renamed columns and skipped headers would contradict or repeat what is said here.
     notes = [note for note in table.notes if "share a name" not in note and samples is None]
-    if named := _has_row_names(table):
-        labels = [f"row {row}" if pd.isna(name) else str(name) for row, name in frame[corner].items()]
+    labels = [f"row {row}" for row in frame.index]
+    if corner is not None:
+        labels = [
+            row if pd.isna(name) else str(name) for row, name in zip(labels, frame[corner], strict=True)
+        ]
         frame = frame.drop(columns=corner)
-    else:
-        labels = [f"row {row}" for row in frame.index]
     if samples is not None:
         format = "GEO series matrix"
     elif list(table.frame.columns[:6]) == _FEATURE_COUNTS:
@@ -49,13 +50,9 @@ def read_expression_table(
     if genes_in is None and format != "table":
         genes_in = "rows"
     elif genes_in is None:
-        genes_in, reason = (
-            orient(corner, labels, list(frame.columns), asked_for, path.name)
-            if named
-            else ("columns", "the rows have no names")
-        )
+        genes_in, reason = orient(corner, labels, list(frame.columns), asked_for, path.name)
         notes.append(f"Took the {genes_in} as genes, because {reason} (--genes-in overrides this).")
-    elif genes_in == "rows" and not named:
+    if genes_in == "rows" and corner is None:
         raise InputError(f"the rows of {path.name} have no names. Put the genes' names in its first column.")
 
     def describes(column: str) -> bool:
@@ -71,6 +68,8 @@ def read_expression_table(
     of_rows = frame[described].set_axis(pd.Index(labels))
     of_columns = pd.DataFrame(index=[_name_in_file(column, frame.columns) for column in numbers.columns])
     if genes_in == "columns":
+        if corner is not None and (corner in annotations or PERTURBED_HEADER.fullmatch(corner)):
+            of_rows[corner] = table.frame[corner].to_numpy()
         return Expression(Matrix.of(values), of_rows, of_columns, path.name, format, notes=tuple(notes))
     is_gene = ~of_rows.index.str.startswith("__")
     if not is_gene.all():
@@ -80,15 +79,21 @@ def read_expression_table(
     return Expression(matrix, obs, of_rows[is_gene], path.name, format, "rows", notes=tuple(notes))
 
 
-def _has_row_names(table: Table) -> bool:
-    first = table.frame.columns[0]
-    if first in table.unnamed or any(word.fullmatch(first) for word in (GENE_HEADER, SAMPLE_HEADER)):
-        return True
-    if _ROW_NAMES.fullmatch(first) and pd.api.types.is_integer_dtype(table.frame[first]):
-        return bool(table.frame[first].is_unique)
+def _names_column(table: Table) -> str | None:
+    """The column that names the rows: the first, or else a later one whose header says so."""
+    first, *others = (str(column) for column in table.frame.columns)
     cells = table.frame[first]
-    # A column of labels that mostly repeat, such as cell types, is an annotation.
-    return cells.dtype == object and first not in table.doubts and cells.nunique() > len(cells) / 2
+    if first in table.unnamed or any(word.fullmatch(first) for word in (GENE_HEADER, SAMPLE_HEADER)):
+        return first if cells.notna().any() else None
+    if _ROW_NAMES.fullmatch(first) and pd.api.types.is_integer_dtype(cells) and cells.is_unique:
+        return first
+    headed = [name for name in others if GENE_HEADER.fullmatch(name) or SAMPLE_HEADER.fullmatch(name)]
+    for name in (first, *headed):
+        cells = table.frame[name]
+        # Labels that mostly repeat, such as cell types, are an annotation.
+        if cells.dtype == object and cells.nunique() > len(cells) / 2 and not _holds_numbers(table, name):
+            return name
+    return None
 
 
 def _holds_numbers(table: Table, column: str) -> bool:
