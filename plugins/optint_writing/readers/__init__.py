@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -84,6 +85,12 @@ def read_draft(path: str | Path, *, title: str | None = None, site: str | None =
             encoding = re.sub(r"(?i)^(iso-8859-1|latin-?1)$", "cp1252", declared[1].decode())
             if not encoding.lower().startswith("utf"):
                 decoded = decode_text(data, name=name, encoding=encoding)
+    if decoded.guessed and re.search(r"[^\W\x00-\x7f]", decoded.text):
+        warnings.warn(
+            f"{name} is not Unicode and was read as {decoded.encoding}. "
+            "If letters look wrong, save it as UTF-8.",
+            stacklevel=2,
+        )
     if not decoded.text.strip():
         raise InputError(f"{name} is empty. Give a draft with some text in it.")
     draft = parse_draft(decoded.text, format or _format_of(decoded.text), name=name, title=title, site=site)

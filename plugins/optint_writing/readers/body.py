@@ -8,12 +8,14 @@ from typing import Any
 
 from optint_writing.draft import GAP, PLAIN_CHARACTERS, Block, BlockKind, Link
 
-# A run of white space, a bare URL, an address, or anything else that is not read as it stands.
+# Whatever is not read as it stands: URLs, addresses, runs too long to be words, spaces and invisible codes.
 _SPECIAL = re.compile(
     rf"(?P<url>\b(?:https?://|www\.)[^\s<>\"“”{GAP}]*[^\s<>\"“”{GAP}.,;:!?'’)\]*_…])"
-    rf"|(?P<gap>{GAP}+|(?<![\w.+-])[\w.+-]{{1,64}}@[\w-]+(?:\.[\w-]+)+)"
+    rf"|(?P<gap>{GAP}+|(?<![\w.+-])[\w.+-]{{1,64}}@[\w-]+(?:\.[\w-]+)+"
+    r"|(?<![!-~])(?:(?!://)[!-~]){100,}+(?!://))"
     r"|(?P<space>\s{2,}|[^\S ])"
-    r"|(?P<hidden>[\x00-\x08\x0e-\x1b\x7f-\x9f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]+)"
+    r"|(?P<hidden>\x1b\[[0-9;]*m"
+    r"|[\x00-\x08\x0e-\x1b\x7f-\x9f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]+)"
     r"|(?P<composed>\w[\u0300-\u036f]+|[…\ufb00-\ufb04])"
 )
 _VIDEO = re.compile(

@@ -12,7 +12,7 @@ _HEADER = re.compile(
     r"(?<=[\r\n])(?:(?P=fence)|\.\.\.)[ \t]*(?=[\r\n]|\Z)",
     re.DOTALL,
 )
-_FIELD = re.compile(r"\s*(?:#.*\s+)*(?:[\"']?[\w.-]+[\"']?[ \t]*[:=]|\[|\Z)")
+_FIELD = re.compile(r"\s*+(?:#[^\r\n]*+\s*+)*+(?:[\"']?[\w.-]+[\"']?[ \t]*[:=]|\[|\Z)")
 _TITLE_KEY = re.compile(r"(?:^|\r)[ \t]*title[ \t]*[:=]", re.IGNORECASE | re.MULTILINE)
 
 

@@ -25,6 +25,7 @@ _INLINE = re.compile(
 )
 _IMAGES = frozenset({"figure", "img", "image", "picture", "photo", "asset_img", "responsive_image", "![["})
 _VIDEOS = frozenset({"youtube", "vimeo", "video", "dailymotion", "loom", "wistia", "tiktok", "twitch"})
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _NOT_LINE_END = re.compile(r"[^\r\n]")
 
 
@@ -50,5 +51,6 @@ def mask_shortcodes(source: str) -> Masked:
             embeds[match.start()] = "link"
         return _NOT_LINE_END.sub(GAP, match.group())
 
+    source = _COLOUR.sub(lambda match: "\u200b" * len(match.group()), source)
     text = _CODE.sub(lambda match: _NOT_LINE_END.sub(" ", match.group()), source)
     return Masked(_INLINE.sub(cover, text), embeds)

@@ -1,0 +1,9 @@
+- id: optint-advise
+  name: optint write advise
+  description: Prints advice on the drafts in a commit. Only a file that cannot be read stops the commit.
+  entry: optint write advise --format editor
+  language: python
+  files: (?i)\.(md|markdown|mdx|docx)$
+  exclude: (?i)(^|/)(readme|changelog|contributing|license|code_of_conduct)[^/]*$
+  require_serial: true
+  verbose: true
