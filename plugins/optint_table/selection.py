@@ -43,7 +43,7 @@ def select(
     for name, cells in table.frame.loc[target.index].items():
         if name == target.name or name in ignored:
             continue
-        if name in table.doubts and name not in categorical:
+        if name in table.doubts and name not in categorical and not _ID_NAME.search(name):
             raise InputError(f"{table.doubts[name]} To do without its numbers, add --ignore or --category.")
         if kind := _unusable(cells, table, asked=name in kept | categorical):
             left_out[kind].append(f'"{name}"')

@@ -49,7 +49,8 @@ def outlook(adviser: Adviser, gain: Gain, *, average: bool) -> str:
 def plan_lines(adviser: Adviser, plan: Intervention) -> Iterator[str]:
     average = plan.policy != "personal"
     if plan.abstained:
-        yield f"No change can be recommended. {plan.reason}"
+        yield "No change can be recommended."
+        yield plan.reason or ""
         if plan.closest:
             yield f"Closest: {' '.join(messages(adviser, adviser.changes(plan.closest)))}"
             yield outlook(adviser, plan.closest.gain, average=average)

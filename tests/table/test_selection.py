@@ -24,6 +24,7 @@ def observe(domain=None, **columns):
     [
         ("Customer ID", RNG.permutation(COUNT) + 500, "ids"),
         ("orderId", RNG.permutation(COUNT) * 7, "ids"),
+        ("Invoice No", [*range(500, 511), "C511"], "ids"),
         ("batch", range(1, COUNT + 1), "ids or row numbers"),
         ("", RNG.permutation(COUNT), "ids"),
         ("code", [f"A-{index}" for index in range(COUNT)], "ids or free text"),

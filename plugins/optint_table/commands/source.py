@@ -58,13 +58,17 @@ class Source:
                 self.notes.append(note)
                 warn(note, label="Note")
 
-    def check_output(self, output: Path | None, *other_inputs: Path | None) -> None:
+    def check_output(
+        self, output: Path | None, *other_inputs: Path | None, endings: tuple[str, ...] = ()
+    ) -> None:
         """Refuse a bad place before the work, not after it."""
         if output is None:
             return
         for path in filter(None, (self.data, self.rows, self.model, *other_inputs)):
             if output.exists() and path.exists() and output.samefile(path):
                 raise InputError(f"{output} is one of your input files. Give another name for the output.")
+        if endings and not output.name.lower().endswith(endings):
+            raise InputError(f"cannot write {output}. End its name in {' or '.join(endings)}.")
         if not output.parent.is_dir():
             raise InputError(f"cannot write {output}: its folder does not exist. Give another place.")
 

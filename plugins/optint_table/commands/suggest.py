@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from optint_cli import AlphaOption, DemoOption, JsonOption, SeedOption, print_json, progress_bar, say
-from optint_core import InputError
 from optint_table.commands import options
 from optint_table.commands.options import Policy, assignments, flag, names
 from optint_table.commands.source import Source
@@ -95,10 +94,8 @@ def suggest(
     domain.limits = merged(read_limits(limits) if limits else {}, flags)
     domain.policy = policy.value if policy else "personal" if rows else "shift"
     source = Source(domain, data, demo, seed, sheet, encoding, decimal, model, rows)
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot draw {plot}. End its name in .png, .svg or .pdf.")
-    source.check_output(plot, limits)
-    source.check_output(output, limits)
+    source.check_output(plot, limits, endings=(".png", ".svg", ".pdf"))
+    source.check_output(output, limits, endings=(".csv", ".tsv", ".csv.gz", ".tsv.gz"))
 
     adviser = source.adviser(alpha)
     if not (policy or rows) and all(column.levels for column in adviser.free_columns):
