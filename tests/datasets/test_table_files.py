@@ -115,6 +115,7 @@ def test_rows_carry_the_numbers_that_a_spreadsheet_shows():
         ("A\tB\ng1\t1\t2\ng2\t3\t4\n", ["column 1", "A", "B"], 2),
         ('"A" "B"\n"g1" 1 2\n"g2" 3 4\n', ["column 1", "A", "B"], 2),
         (",A\n0,1.5\n1,2.5\n", ["column 1", "A"], 2),
+        (',type\nS0,"T, naive"\nS1,B\n', ["column 1", "type"], 2),
         ("a,,c,d\n1,2,3,4\n5,6,7,8\n", ["a", "column 2", "c", "d"], 2),
         ("a,a,a (2)\n1,2,3\n", ["a", "a (3)", "a (2)"], 1),
         ("#,size\n1,5\n2,6\n", ["#", "size"], 2),
@@ -147,7 +148,7 @@ def test_columns_are_found_whatever_their_case_and_spacing():
 def test_long_text_and_lists_survive():
     text = "A line, with a comma.\n" * 20_000 + "End"
     assert read(f'title,text\nx,"{text}"\n').frame["text"].tolist() == [text]
-    lines = [{"tags": ["a", "b"], "n": "1,200"}, {"tags": [], "n": 2.5}, {}]
+    lines = [{"tags": ["a", "b"], "n": "1,200.0"}, {"tags": [], "n": 2.5}, {}]
     frame = read("\n".join(map(json.dumps, lines))).frame
     assert frame["tags"].tolist() == [["a", "b"], [], None]
     np.testing.assert_array_equal(frame["n"], [1200, 2.5, np.nan])
@@ -170,6 +171,17 @@ def test_a_wide_matrix_equals_what_was_written():
     values = np.random.default_rng(0).gamma(1, 3, (5, 20_000)).round(3)
     frame = read(pd.DataFrame(values).add_prefix("g").to_csv(index=False, sep="\t")).frame
     np.testing.assert_array_equal(frame.to_numpy(), values)
+
+
+def test_a_workbooks_own_numbers_say_nothing_of_the_decimal_mark_in_its_text():
+    rows = [[0.5, "text", "cost", "label"], [1.234, "1.302", "$1,200", 1.5], [2.5e-7, "12.480", "$7", "x"]]
+    content = saved(workbook(S=rows))
+    assert list(read(content).doubts) == ["text"]
+    assert read(content).frame["cost"].tolist() == [1200, 7]
+    frame = read(content, decimal=",").frame
+    assert frame["0.5"].tolist() == [1.234, 2.5e-7]
+    assert frame["text"].tolist() == [1302, 12480]
+    assert frame["label"].tolist() == ["1.5", "x"]
 
 
 def test_a_workbook_gives_percentages_as_shown_and_any_sheet():

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from optint_datasets.tables.numbers import MISSING, MISSING_NUMBER, read_number
+from optint_datasets.tables.numbers import MISSING, MISSING_NUMBER, TYPED, read_number
 from optint_datasets.tables.table import place, quoted
 
 _PLAIN = r"^-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d{1,3})?$"
@@ -33,14 +33,18 @@ class _Column:
 class ColumnTyper:
     """Takes columns of text and gives numbers, booleans or text, with notes on each conversion.
 
-    The ``delimiter`` is the last hint at the decimal mark, where no number in the table gives it away.
+    Where no number in the table gives the decimal mark away, ``comma_groups`` allows "1,234" to be read as
+    thousands, and ``point_is_decimal`` allows "1.234" to be read as it stands.
     """
 
-    def __init__(self, name: str, rows: np.ndarray, decimal: str | None, delimiter: str | None) -> None:
+    def __init__(
+        self, name: str, rows: np.ndarray, decimal: str | None, *, comma_groups: bool, point_is_decimal: bool
+    ) -> None:
         self.values: dict[str, np.ndarray] = {}
         self.units: dict[str, str] = {}
         self.doubts: dict[str, str] = {}
-        self._name, self._rows, self._delimiter = name, rows, delimiter
+        self._name, self._rows = name, rows
+        self._comma_groups, self._point_is_decimal = comma_groups, point_is_decimal
         self._asked = {".": "point", ",": "comma", None: None}[decimal]
         self._marks_seen: set[str] = set()
         self._undecided: list[_Column] = []
@@ -50,6 +54,7 @@ class ColumnTyper:
     def add_text(self, name: str, cells: pa.Array) -> None:
         """Keep a column as text; only an empty cell is missing."""
         # The apostrophe that keeps a cell from running as a formula is no part of its text.
+        cells = pc.replace_substring(cells, TYPED, "")
         text = pc.replace_substring_regex(cells, r"^'([-=+@])", r"\1").to_numpy(zero_copy_only=False)
         for index in np.flatnonzero(~_mask(pc.string_is_ascii(cells))):
             text[index] = unicodedata.normalize("NFC", text[index])
@@ -81,9 +86,13 @@ class ColumnTyper:
         for column in self._undecided:
             point, comma = column.readings["point"], column.readings["comma"]
             first = int(np.argmax((point != comma) & ~column.readings["missing"]))
+            commas_group = self._comma_groups or list(self._signs)[column.readings["unit"][first]] in (
+                "$",
+                "£",
+            )
             if len(self._marks_seen) == 1:
                 self._keep_numbers(column, *self._marks_seen)
-            elif self._delimiter == "," or (self._delimiter != ";" and abs(point[first]) < abs(comma[first])):
+            elif self._point_is_decimal if abs(point[first]) < abs(comma[first]) else commas_group:
                 self._keep_numbers(column, "point")
             else:
                 problem = f"could be {point[first]:g} or {comma[first]:g}"
@@ -97,8 +106,9 @@ class ColumnTyper:
         """Every way to read each of these distinct cells."""
         readings = np.zeros(len(cells), _READING)
         readings["point"] = readings["comma"] = np.nan
-        plain = _mask(pc.match_substring_regex(cells, _PLAIN))
-        numbers = cells.filter(plain)
+        typed, bare = _mask(pc.ends_with(cells, TYPED)), pc.utf8_rtrim(cells, TYPED)
+        plain = _mask(pc.match_substring_regex(bare, _PLAIN))
+        numbers = bare.filter(plain)
         values = numbers.cast(pa.float64()).to_numpy()
         readings["point"][plain] = values
         point_at = pc.find_substring(numbers, ".").to_numpy()
@@ -106,7 +116,7 @@ class ColumnTyper:
         three = np.flatnonzero((point_at > 0) & (pc.binary_length(numbers).to_numpy() == point_at + 4))
         three = three[_mask(pc.match_substring_regex(numbers.take(three), _MAYBE_THOUSANDS))]
         with_comma[three] = np.rint(1000 * values[three])
-        readings["comma"][plain] = with_comma
+        readings["comma"][plain] = np.where(typed[plain], values, with_comma)
 
         short = np.flatnonzero(~plain & (pc.binary_length(cells).to_numpy() <= _LONGEST_NUMBER))
         others = cells.take(short)

@@ -80,7 +80,7 @@ def _below_titles(grid: Grid) -> int:
         # Row labels often have no name: pandas leaves its cell empty, and R leaves it out.
         if lacking == {len(rows[index])} and len(used) > 2:
             return over_numbers(index) and len(rows[index + 1]) > len(rows[index])
-        return not lacking or (lacking == {min(used)} and len(used) > 2)
+        return not lacking or (lacking == {min(used)} and len(used) > 1)
 
     top = next(filter(covers, range(len(rows))), 0)
     for index in range(top + 1, min(top + 12, len(rows))):

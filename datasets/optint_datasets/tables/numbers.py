@@ -25,6 +25,9 @@ MISSING_NUMBER = MISSING | {
 }
 """Missing among numbers; among words, "none" and "-" can be answers."""
 
+TYPED = "\x1d"
+"""Ends a cell that its file stored as a number, so that its point is a decimal point in any country."""
+
 _SIGNS = (
     r"(?:US|AU?|CA?|NZ|HK|R|S)?\$|[€£¥₹₩₽₺₪₫฿¢]|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč"
 )
@@ -58,6 +61,9 @@ class Number(NamedTuple):
 
 def read_number(cell: str) -> Number:
     """Read "1,234.5", "1.234,5 €", "(12)", "7 %" and the like."""
+    if TYPED in cell:
+        point, _, unit = read_number(cell.replace(TYPED, ""))
+        return Number(point, point, unit)
     if cell.lower().lstrip("+-") in ("inf", "infinity"):
         infinity = float("-inf" if cell.startswith("-") else "inf")
         return Number(infinity, infinity)
@@ -92,5 +98,5 @@ def spell(value: object) -> str:
         return value.decode(errors="replace")
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
-        return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+        return text + TYPED if "." in text else text
     return str(value)

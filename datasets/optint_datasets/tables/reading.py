@@ -20,6 +20,7 @@ from optint_datasets.tables.columns import ColumnTyper
 from optint_datasets.tables.delimited import read_delimited
 from optint_datasets.tables.grid import Grid
 from optint_datasets.tables.layout import split_header
+from optint_datasets.tables.numbers import TYPED
 from optint_datasets.tables.records import Records, read_json, read_parquet
 from optint_datasets.tables.table import Table, fold, quoted
 
@@ -60,7 +61,9 @@ def read_table(
     }
     as_text = {index for index, column in enumerate(names) if index in wanted or fold(column) in wanted}
 
-    typer = ColumnTyper(name, rows, decimal, delimiter)
+    # Semicolons, and text in place of a workbook's numbers, come from countries of either decimal mark.
+    either_mark = isinstance(source, Grid) and delimiter in (";", None)
+    typer = ColumnTyper(name, rows, decimal, comma_groups=delimiter == ",", point_is_decimal=not either_mark)
     if isinstance(source, Grid):
         _type_grid(typer, body, names, as_text)
     else:
@@ -142,7 +145,8 @@ def _names(header: Sequence[str], notes: list[str]) -> list[str]:
     """Names with tidy spacing, none empty and no two alike."""
     names, renamed = [], []
     tidy = [
-        " ".join(unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", cell)).split()) for cell in header
+        " ".join(unicodedata.normalize("NFC", re.sub(f"[\ufeff\u200b{TYPED}]", "", cell)).split())
+        for cell in header
     ]
     taken, seen = set(tidy), Counter[str]()
     for position, cell in enumerate(tidy, start=1):

@@ -55,8 +55,9 @@ def _objects(text: str, name: str) -> Iterator[tuple[int, dict[str, Any]]]:
 def _column(values: list[Any]) -> "pa.Array | np.ndarray":
     if any(isinstance(value, list | dict) for value in values):
         return np.fromiter(values, dtype=object, count=len(values))
+    texts = (value.strip() if isinstance(value, str) else spell(value) for value in values)
     # JSON can spell half of a surrogate pair, which is no character.
-    return pa.array([spell(value).strip().encode(errors="replace") for value in values], pa.string())
+    return pa.array([text.encode(errors="replace") for text in texts], pa.string())
 
 
 def read_parquet(data: bytes, name: str) -> Records:
