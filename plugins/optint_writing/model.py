@@ -186,8 +186,16 @@ def _load(path: str | Path) -> ArticleModel:
     metadata = saved.metadata
     if metadata.get("kind") != _KIND:
         raise InputError(f"{path} is not a model of articles. Make one with `optint write train`.")
-    if metadata["version"] > _VERSION:
-        raise InputError(f"{path} was written by a newer optint. Upgrade optint to read it.")
+    try:
+        if metadata["version"] > _VERSION:
+            raise InputError(f"{path} was written by a newer optint. Upgrade optint to read it.")
+        return _restored(saved)
+    except (KeyError, TypeError):
+        raise InputError(f"{path} is damaged. Restore it, or train again.") from None
+
+
+def _restored(saved: "optint_core.SavedModel") -> ArticleModel:
+    metadata = saved.metadata
     archive = None
     if metadata["archive"] is not None:
         from optint_writing.archive import Archive as SavedArchive

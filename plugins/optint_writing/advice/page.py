@@ -23,8 +23,11 @@ _GENERATOR = '<meta name="generator" content="optint">'
 
 def is_report(path: Path) -> bool:
     """Whether a file is a page that ``render_page`` wrote."""
-    with path.open("rb") as file:
-        return _GENERATOR.encode() in file.read(200)
+    try:
+        with path.open("rb") as file:
+            return _GENERATOR.encode() in file.read(200)
+    except OSError:
+        return False
 
 
 def render_page(reports: Sequence[Report]) -> str:

@@ -70,9 +70,8 @@ def advise(
 
     if bool(files) == demo:
         raise InputError("give a draft, a folder of drafts, or - for standard input; or else --demo.")
-    paths = find_drafts(files or [DEMO])
-    if html is not None:
-        paths = _without_page(html, paths, files or [])
+    named = files or [DEMO]
+    paths = _without_pages(find_drafts(named), named, html)
     if title is not None and len(paths) > 1:
         raise InputError(f"--title is for one draft, and there are {len(paths)}. Give one, or leave it out.")
     model = load_article_model(model_path)
@@ -117,18 +116,21 @@ def advise(
         raise typer.Exit(2)
 
 
-def _without_page(page: Path, paths: list[Path], named: list[Path]) -> list[Path]:
-    """The drafts less an earlier report in their folder; and a draft is never written over."""
+def _without_pages(paths: list[Path], named: list[Path], page: Path | None) -> list[Path]:
+    """The drafts, less our own earlier pages in their folders. A draft is never written over."""
+    if page is None and all(path in named for path in paths):
+        return paths
     from optint_writing.advice.page import is_report
     from optint_writing.readers import SUFFIXES
 
-    if page.is_file() and page.stat().st_size and not is_report(page):
+    if page and page.is_file() and page.stat().st_size and not is_report(page):
         is_input = any(path.exists() and page.samefile(path) for path in paths)
         if is_input or SUFFIXES.get(page.suffix.lower(), "html") != "html":
             raise InputError(
                 f"--html would write over the draft {page}. Give a new name, such as advice.html."
             )
-    return [path for path in paths if path in named or path.resolve() != page.resolve()]
+    drafts = [path for path in paths if path in named or not is_report(path)]
+    return drafts or paths
 
 
 def _write_page(path: Path, reports: list[Report]) -> None:

@@ -119,7 +119,9 @@ class _TreeBuilder(HTMLParser):
 def parse_html(source: str, offset: int = 0) -> Element:
     """Parse a page, or a fragment that starts at ``offset`` in a larger source."""
     builder = _TreeBuilder(source, offset)
-    builder.feed(source)
+    # No tag can start after the last ">", but the parser would search to the end again for each "<" there.
+    tail = source.rfind(">") + 1
+    builder.feed(source[:tail] + source[tail:].replace("<", " "))
     builder.close()
     builder.end_text(len(source))
     return builder.root
