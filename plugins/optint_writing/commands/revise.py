@@ -79,6 +79,8 @@ def revise(
     _show_revision(revision, model, alpha, diff=editable and not written)
     if written:
         say(f"Wrote {written}." + (f" The original is in {backup}." if backup else ""))
+    elif editable and revision.edits and not is_file:
+        say("Nothing was written: -o writes the revised draft.")
     elif editable and revision.edits:
         say(
             "Nothing was written: --apply makes these edits, -o writes a copy, --interactive asks about each."
@@ -139,7 +141,7 @@ def _show_revision(revision: "Revision", model: "ArticleModel", alpha: float, *,
         say(revision.reason)
         if revision.considered and alpha < 0.5:
             say("--alpha 0.5 accepts any edit that is more likely to help than not.")
-        if not model.refusal:
+        if revision.judged:
             say("`optint write advise` also weighs links, images and length.")
     if revision.title:
         from optint_writing.headlines import UPWORTHY

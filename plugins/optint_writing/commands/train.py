@@ -119,6 +119,18 @@ def _check_output(output: Path, table: Path) -> None:
         raise InputError(f"cannot write {output}. Give a file name in a folder that exists.")
     if output.exists() and table.exists() and output.samefile(table):
         raise InputError(f"{output} is the archive itself. Give the model another name, such as blog.optint.")
+    if output.is_file() and output.stat().st_size and not _is_model(output):
+        raise InputError(f"{output} exists and is not a model. Give another name, such as blog.optint.")
+
+
+def _is_model(path: Path) -> bool:
+    from optint_core import load_model
+
+    try:
+        load_model(path)
+    except InputError:
+        return path.suffix == ".optint"  # a damaged one may be replaced
+    return True
 
 
 def _show(training: "Training", output: Path) -> None:

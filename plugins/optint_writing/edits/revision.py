@@ -29,6 +29,8 @@ class Revision:
     """How many edits to the body were possible."""
     reason: str | None = None
     """Why the body has no edits, if it has none."""
+    judged: bool = True
+    """False if the draft is outside what the model knows."""
 
     @property
     def edits(self) -> list[Edit]:
@@ -55,7 +57,7 @@ class Reviser:
         draft = self.draft
         title = None if keep_title or not is_english(draft.prose) else better_title(draft, alpha=self.alpha)
         if reason := why_not(draft, self.features, self.model):
-            return Revision(draft, (), NO_GAIN, title, reason=reason)
+            return Revision(draft, (), NO_GAIN, title, reason=reason, judged=False)
         candidates = [c for c in find_candidates(draft, proposers) if _can_be_saved(c.in_source, draft)]
         if not candidates:
             return Revision(

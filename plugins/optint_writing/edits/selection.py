@@ -49,18 +49,19 @@ def _shortlist(
     waiting = [(c, effect_of(c.in_block, draft.blocks[c.block].text)) for c in candidates]
     waiting.sort(key=lambda pair: -bound(tally.features_with(pair[1])))
     chosen: list[Candidate] = []
-    in_block: dict[int, list[Candidate]] = defaultdict(list)
+    nearby: dict[tuple[int, int], list[Candidate]] = defaultdict(list)
     best = 0.0
     for _ in range(_PASSES):
         passed_over, count = [], len(chosen)
         for candidate, effect in waiting:
-            if any(_clash(candidate, other) for other in in_block[candidate.block]):
+            if any(_clash(candidate, other) for area in _areas(candidate) for other in nearby[area]):
                 continue
             reached = bound(tally.features_with(effect))
             if reached > best + _LEAST_RISE:
                 tally.add(effect)
                 chosen.append(candidate)
-                in_block[candidate.block].append(candidate)
+                for area in _areas(candidate):
+                    nearby[area].append(candidate)
                 best = reached
             else:
                 passed_over.append((candidate, effect))
@@ -68,6 +69,12 @@ def _shortlist(
             break
         waiting = passed_over
     return chosen
+
+
+def _areas(candidate: Candidate) -> list[tuple[int, int]]:
+    """Stretches of its block, of which it shares one with any edit that it can clash with."""
+    edit = candidate.in_block
+    return [(candidate.block, area) for area in range(edit.start // _ECHO, edit.end // _ECHO + 2)]
 
 
 def _clash(one: Candidate, other: Candidate) -> bool:

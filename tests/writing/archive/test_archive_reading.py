@@ -138,3 +138,10 @@ def test_bad_archives_name_the_cause_and_write_nothing(blog, tmp_path, monkeypat
     assert result.exit_code == 2
     assert cause in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+def test_a_model_never_takes_the_place_of_a_draft(blog, tmp_path):
+    blog[:4].to_csv(tmp_path / "a.csv", index=False)
+    (tmp_path / "post.md").write_text("My work.")
+    assert "is not a model" in run("write", "train", tmp_path / "a.csv", "-o", tmp_path / "post.md").stderr
+    assert (tmp_path / "post.md").read_text() == "My work."
