@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from optint_core import GaussianProcess, InputError, Observations, Posterior, Progress, load_model, save_model
-from optint_table.column import Column
+from optint_table.column import Column, loose
 
 _KIND, _VERSION = "table", 1
 _FOLDS = 5
@@ -41,15 +42,15 @@ def learn(
     data: Observations, columns: Mapping[str, Column], unit: str, seed: int, progress: Progress
 ) -> Fitted:
     """Fit all the rows. ``unit`` is the outcome's."""
-    X, y = data.features, data.outcome
+    # The fit draws random numbers column by column, and the file's order should not show in the answer.
+    X, y = data.features[sorted(data.features, key=loose)], data.outcome
     assert y is not None
     model = GaussianProcess(random_state=seed).fit(X, y, progress=progress)
     outcome = Column(str(y.name), low=float(y.min()), high=float(y.max()), unit=unit)
-    return Fitted(model, outcome, columns, len(X), _held_out(data, seed, progress))
+    return Fitted(model, outcome, columns, len(X), _held_out(X, y.to_numpy(), seed, progress))
 
 
-def _held_out(data: Observations, seed: int, progress: Progress) -> Accuracy | None:
-    X, y = data.features, np.asarray(data.outcome)
+def _held_out(X: pd.DataFrame, y: np.ndarray, seed: int, progress: Progress) -> Accuracy | None:
     # Copies of a row stay together, or the model would be tested on rows that it has seen.
     copies = X.groupby([*X.columns, y], observed=True, sort=False).ngroup().to_numpy()
     folds = np.random.default_rng(seed).permutation(copies.max() + 1)[copies] % _FOLDS

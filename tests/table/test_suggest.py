@@ -41,6 +41,7 @@ def test_a_messy_file_and_a_saved_model_give_the_clean_files_answer(ask, loaves,
         day="31.01.2024", note=[f"n° {i}" for i in range(70)]
     )
     messy.loc[3, "flour"] = messy.flour[3].upper() + "."
+    messy = messy[messy.columns[::-1]]
     path = tmp_path / "messy.csv"
     path.write_bytes(
         ("Loaves of 2024\n\n" + messy.to_csv(sep=";", decimal=",", index=False)).encode("cp1252")
