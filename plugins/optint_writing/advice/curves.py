@@ -58,9 +58,10 @@ def gain_curves(advice: Advice, model: ArticleModel, alpha: float) -> list[Curve
 
 def _grid(item: Input, current: float, suggested: float | None) -> tuple[float, ...]:
     marked = [current] if suggested is None else [current, suggested]
-    ends = np.array([min(item.percentiles[5], *marked), max(item.percentiles[95], *marked)])
-    grid = np.expm1(np.linspace(*np.log1p(ends), _POINTS)) if item.log else np.linspace(*ends, _POINTS)
-    grid = grid.round() if is_count(item.name) else grid[1:-1].tolist() + ends.tolist()
+    low, high = min(item.percentiles[5], *marked), max(item.percentiles[95], *marked)
+    grid = np.geomspace(1 + low, 1 + high, _POINTS) - 1 if item.log else np.linspace(low, high, _POINTS)
+    grid[[0, -1]] = low, high
+    grid = grid.round() if is_count(item.name) else grid
     return tuple(sorted({*marked, *map(float, grid)}))
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from optint_writing.advice.passages import Passages, Phrase
+from optint_writing.advice.passages import Passage, Passages, Phrase
 from optint_writing.draft import Location
 from optint_writing.features import WORD, Features
 from optint_writing.moves import Move
@@ -22,7 +22,8 @@ _OPINION = 0.9
 """The subjectivity of a word of opinion, such as "remarkable" or "awkward"."""
 _STANCE = re.compile(
     r"\b(?:you|your|should|must|ought|recommend\w*|hope|wish|think|believe|feel|thanks?|please|love|hate|best"
-    r"|worst|essential|crucial|vital|too|says?|said|told|according|posted|image|photo)\b",
+    r"|worst|essential|crucial|vital|too|says?|said|told|according|posted|image|photo|imagine"
+    r"|if|founder|author|this (?:post|article))\b",
     re.IGNORECASE,
 )
 """A sentence with one of these takes a stand already, or speaks to the reader, or for someone else."""
@@ -42,6 +43,7 @@ _LOADED_ADVERB_WORDS = """
     massively perfectly ridiculously sadly terribly tremendously unfortunately utterly wonderfully
 """
 _LOADED_ADVERBS = frozenset(_LOADED_ADVERB_WORDS.split())
+_FIGURE = re.compile(r"\d%|\b\d[\d,.]* (?:percent|million|billion|times|[a-z]+s)\b")
 _IDIOM = re.compile(
     r"\b(?:at (?:best|worst)|for good|best (?:practices?|friends?|known|regards)|(?:great|good) (?:deal|many)"
     r"|worst case|(?:went|goes?|gone) wrong|fall(?:s|ing)? in love|fell in love)\b"
@@ -144,7 +146,8 @@ def _swaps(passages: Passages) -> list[_Swap]:
     """Words for which the lexicon has a plainer one, then other long words, the longest first."""
     from optint_writing.edits import propose_edits
 
-    draft, swaps, taken = passages.draft, [], set()
+    draft, swaps = passages.draft, []
+    taken: set[int] = set()
     for whole in passages.blocks:
         for edit in propose_edits(whole.text) if whole.block.kind in ("paragraph", "item") else ():
             start, end = whole.start + edit.start, whole.start + edit.end
@@ -169,11 +172,22 @@ def _swaps(passages: Passages) -> list[_Swap]:
 
 
 def _flat_sentences(passages: Passages) -> Sequence[Location]:
-    """Statements of the author's own that hold no judgement, those of the flattest paragraphs first."""
+    """Statements of the author's own that hold no judgement, spread over the paragraphs.
+
+    A figure, or the end of a paragraph, is where a reader asks "and so?", so those come first.
+    """
     judging = sorted(phrase.start for phrase in passages.phrases if phrase.subjectivity >= 0.3)
 
     def judgements(start: int, end: int) -> int:
         return bisect_left(judging, end) - bisect_left(judging, start)
+
+    def rank(sentence: Passage) -> tuple[bool, int, int]:
+        invites = bool(_FIGURE.search(sentence.text)) + sentence.block.text.endswith(sentence.text)
+        return (
+            sentence.block.kind != "paragraph",
+            -invites,
+            judgements(sentence.start - 300, sentence.end + 300),
+        )
 
     flat = [
         sentence
@@ -185,5 +199,10 @@ def _flat_sentences(passages: Passages) -> Sequence[Location]:
         and not judgements(sentence.start, sentence.end)
         and not passages.is_quoted(sentence.start, sentence.end)
     ]
-    flat.sort(key=lambda s: (s.block.kind != "paragraph", judgements(s.start - 300, s.end + 300)))
-    return [passages.draft.locate(s.start, s.end, "gives no opinion") for s in flat]
+    taken: Counter[int] = Counter()
+    turns = []
+    for sentence in sorted(flat, key=rank):
+        taken[id(sentence.block)] += 1
+        turns.append((taken[id(sentence.block)], sentence))
+    turns.sort(key=lambda turn: turn[0])
+    return [passages.draft.locate(s.start, s.end, "gives no opinion") for _, s in turns]

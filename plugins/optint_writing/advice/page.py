@@ -120,7 +120,8 @@ def _highlighted(report: Report, key: str) -> str:
         end = start + len(block.text)
         here = [mark for mark in marks if start <= mark[0] < end]
         links = [(start + first, start + last) for first, last in block.linked]
-        cuts = sorted({start, end, *(min(at, end) for span in (*here, *links) for at in span[:2])})
+        spans = [*links, *(mark[:2] for mark in here)]
+        cuts = sorted({start, end, *(min(at, end) for span in spans for at in span)})
         pieces = []
         for first, last in pairwise(cuts):
             text = escape(draft.prose[first:last]).replace(GAP, '<span class="gap">…</span>')

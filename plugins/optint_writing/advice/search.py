@@ -25,7 +25,8 @@ KEEPABLE = {
     "videos": ("num_videos",),
     "tags": ("num_keywords", "kw_avg_min", "kw_avg_max", "kw_avg_avg"),
     "length": ("n_tokens_content",),
-    "words": ("average_token_length",),
+    "wording": ("average_token_length",),
+    "words": ("n_tokens_content", "average_token_length"),
     "tone": ("global_sentiment_polarity", "global_subjectivity"),
     "topic": tuple(f"LDA_0{number}" for number in range(5)),
     "title": ("title",),
@@ -174,7 +175,7 @@ def _leaves_the_data(move: Move, percentiles: Sequence[float]) -> bool:
 
 def _why_no_change(alone: Sequence[Piece], model: ArticleModel) -> str:
     if not alone:
-        return "Nothing that the model knows about is left to change."
+        return "All that the model could advise on is kept, unknown or at its limit."
     promising = [piece for piece in alone if piece.gain.mean > 10 * _LEAST_RISE * model.spread]
     closest = max(promising or alone, key=lambda piece: piece.gain.mean / (piece.gain.std or 1))
     gain = closest.gain

@@ -11,7 +11,7 @@ from optint_writing.wording import counted, spelled
 
 _WORDS_A_LINK, _WORDS_AN_IMAGE, _MOST_TAGS = 40, 120, 10
 """A draft is not asked to hold links or images more densely than this, nor more tags."""
-_SHORTEST_CUT = 200
+_SHORTEST_CUT, _MOST_ADDED = 200, 400
 
 
 def link_moves(passages: Passages, features: Features) -> Iterator[Move]:
@@ -88,7 +88,8 @@ def length_moves(passages: Passages, features: Features) -> Iterator[Move]:
     in_half = (len(set(words[: length // 2])) + len(set(words[length // 2 :]))) / 2
     exponent = min(1.0, math.log2(distinct / in_half))
     unit = 10 if length < 400 else 50 if length < 2000 else 100
-    targets = {unit * round(length * factor / unit) for factor in (0.7, 0.8, 0.9, 1.1, 1.2, 1.33)}
+    lengths = (min(length * factor, length + _MOST_ADDED) for factor in (0.7, 0.8, 0.9, 1.1, 1.2, 1.33))
+    targets = {unit * round(words / unit) for words in lengths}
     cuts, additions = places.cut_places(passages), places.growth_places(passages)
     for target in sorted(targets):
         if abs(target - length) < 0.05 * length or target < min(length, _SHORTEST_CUT):

@@ -36,7 +36,7 @@ def advise(
         list[str] | None,
         typer.Option(
             metavar="WHAT",
-            help="Leave this alone: links, images, videos, tags, length, words, tone, topic or title. "
+            help="Leave this alone: links, images, videos, tags, length, wording, tone, topic or title. "
             "Separate several with commas.",
         ),
     ] = None,
