@@ -17,7 +17,8 @@ COLUMNS = ["target", "direction", "gene", "mean", "std", "bound", "target_std"]
 
 def _predict(tasks: list[Task]) -> list[tuple[object, ...]]:
     """The rows that `rank` could recommend, for one target in each direction, with each model fitted once."""
-    responses, rows = Responses(tasks[0].outcome), []
+    responses = Responses(tasks[0].outcome)
+    rows: list[tuple[object, ...]] = []
     for task in tasks:
         for gene in task.passed if task.screened else task.doses:
             found = responses.screened_effect(task, [gene], task.settings.view)

@@ -69,15 +69,20 @@ class Ranking:
         return not any(row.recommended for row in self.ranking)
 
     @property
+    def closest(self) -> Row:
+        """The row likeliest to help. The best bound alone would favour a gene that surely does nothing."""
+        return max(self.ranking, key=lambda row: row.gain.mean / row.gain.std if row.gain.std else 0.0)
+
+    @property
     def reason(self) -> str:
-        return self.problem or (self.ranking[0].reason if self.abstained else "")
+        return self.problem or (self.closest.reason if self.abstained else "")
 
     def change(self, gain: float) -> float:
         """A gain as a signed change of the target."""
         return 0.0 - gain if self.direction == "down" else gain
 
     def to_dict(self) -> dict[str, Any]:
-        document = asdict(self) | {"abstained": self.abstained, "reason": self.reason}
+        document: dict[str, Any] = asdict(self) | {"abstained": self.abstained, "reason": self.reason}
         del document["problem"]
         for row, entry in zip(self.ranking, document["ranking"], strict=True):
             entry.update(change=self.change(row.gain.mean), recommended=row.recommended, direct=row.direct)

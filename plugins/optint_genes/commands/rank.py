@@ -140,6 +140,7 @@ def _draw(path: Path, screen: "Screen", study: "Study") -> None:
     units, frame = study.data.scale.units, to_frame(screen.rankings)
     panels = [partial(figures.draw_ranking, frame=frame, alpha=study.settings.alpha, units=units)]
     if len(screen.rankings) == 1:
-        gene = screen.rankings[0].ranking[0].genes[0]
+        [found] = screen.rankings
+        gene = (found.closest if found.abstained else found.ranking[0]).genes[0]
         panels.append(partial(figures.draw_response, task=screen.first_task, gene=gene, units=units))
     figures.save_panels(path, *panels)

@@ -65,14 +65,14 @@ def _show_ranking(ranking: Ranking, study: Study) -> None:
 
 
 def _closest(ranking: Ranking, settings: Settings) -> str:
-    row = ranking.ranking[0]
+    row = ranking.closest
     start = f"Closest: {' + '.join(row.genes)}, expected {_amount(row.gain.mean, ranking)}, but"
     if row.reason.startswith("the opposite"):
         wrong = f"a {'rise' if settings.minimize else 'fall'} of up to {_amount(row.gain.bound, ranking)[1:]}"
         return f"{start} {wrong} cannot be ruled out. More samples would narrow this."
     steps = {
         "chance": "More samples, or candidates chosen beforehand, would help.",
-        "pilot": "In these data, co-expression does not predict what a knockout does.",
+        "pilot": "`optint genes evaluate` says whether the ranking still beats chance.",
         "replicates": "More donors or batches would settle it.",
         "protected": "Raise --tolerance, or try other candidates.",
     }

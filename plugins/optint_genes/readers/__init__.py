@@ -145,7 +145,8 @@ def read_like(path: Path, controls: Expression, samples: Path | None, **options:
         if _format(path) not in ("h5ad", "zarr"):
             options |= {"layer": None, "use_raw": False}
     symbols = options.pop("gene_symbols")
-    data = read_expression(path, asked_for=controls.genes.labels, **options | {"sheet": None})
+    del options["sheet"]
+    data = read_expression(path, asked_for=controls.genes.labels, **options)
     if samples is not None:
         from optint_genes.readers.tables import with_sample_sheet
 
