@@ -54,7 +54,7 @@ def test_a_doubtful_gain_gets_no_advice_unless_more_risk_is_accepted():
     model = believing(doubt=0.3, num_imgs=0.3)
     cautious = advise(DRAFT, model)
     assert (cautious.pieces, cautious.gain.mean) == ((), 0)
-    assert re.search(r"Closest: add .*image.*cannot be ruled out", cautious.reason)
+    assert re.search(r"Closest: add an image.*cannot be ruled out", cautious.reason)
     assert advise(DRAFT, model, alpha=0.4).pieces[0].move.feature == "num_imgs"
 
 

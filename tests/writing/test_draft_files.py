@@ -8,7 +8,9 @@ from collections import Counter
 
 import docx
 import pytest
-from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.opc.part import Part
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from markdown_it import MarkdownIt
@@ -106,9 +108,12 @@ def test_word_is_read_with_changes_accepted_and_field_links_counted(tmp_path):
         '<w:r><w:fldChar w:fldCharType="end"/></w:r>',
     )
     document.add_table(1, 1).cell(0, 0).text = "In a table"
+    note = f"<w:footnotes {nsdecls('w')}><w:footnote><w:p><w:r><w:t>Note</w:t></w:r></w:p></w:footnote>"
+    part = Part(PackURI("/word/footnotes.xml"), CONTENT_TYPE.WML_FOOTNOTES, f"{note}</w:footnotes>".encode())
+    document.part.relate_to(part, RELATIONSHIP_TYPE.FOOTNOTES)
     document.save(tmp_path / "a.docx")
     draft = read_draft(tmp_path / "a.docx")
-    assert (draft.title, draft.prose) == (None, "A new link.\n\nIn a table")
+    assert (draft.title, draft.prose) == (None, "A new link.\n\nIn a table\n\nNote")
     assert [link.url for link in draft.links] == ["https://a.org"]
 
 

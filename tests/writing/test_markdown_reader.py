@@ -32,7 +32,7 @@ def words(source, format="markdown"):
         "one\n\n{{< highlight go >}}\nfunc main() {}\n\nvar x\n{{< /highlight >}}\n\ntwo",
         "one\n\n{% highlight ruby %}\ndef a\nend\n{% endhighlight %}\n\ntwo {{ site.url }}",
         "one $x_i + y$ two\n\n$$\na = b\n$$",
-        "one[^note] two",
+        "one[^note] :tada: two",
         "## one {#anchor}\n\n- [x] two",
         "one <code>x</code> <span class='a'>two</span>",
         "<div>one<script>var a;</script><pre>b</pre></div>\n\ntwo",

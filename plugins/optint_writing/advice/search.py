@@ -177,10 +177,11 @@ def _why_no_change(alone: Sequence[Piece], model: ArticleModel) -> str:
     if not alone:
         return "All that the model could advise on is kept, unknown or at its limit."
     promising = [piece for piece in alone if piece.gain.mean > 10 * _LEAST_RISE * model.spread]
-    closest = max(promising or alone, key=lambda piece: piece.gain.mean / (piece.gain.std or 1))
-    gain = closest.gain
-    if gain.mean <= 0:
+    promising = promising or [piece for piece in alone if piece.gain.mean > 0]
+    if not promising:
         return f"None of the changes tried went with better results ({model.outcome}) in similar articles."
+    closest = max(promising, key=lambda piece: piece.gain.bound)
+    gain = closest.gain
     action = re.split(r": |, (?=from |your own )", closest.move.message.rstrip("."))[0]
     expected = f"Closest: {action[0].lower()}{action[1:]}, expected {signed(gain.mean, model)}"
     if gain.bound > 0:

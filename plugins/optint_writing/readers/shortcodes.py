@@ -20,6 +20,7 @@ _INLINE = re.compile(
     r"|\[\^[^\]\s]{1,40}\]:?"  # a footnote's mark
     r"|\[![A-Za-z]{3,12}\]"  # an alert's label
     r"|\{(?::|[#.][A-Za-z])[^}`\r\n]{0,200}\}"  # attributes
+    r"|(?<!\S):[a-z][a-z0-9_+-]{1,30}:(?![\w:/])"  # an emoji's name
     r"|(?<=[-*+] )\[[ xX]\](?= )"  # a task's box
     r"|(?<![\w$\\])\$(?=[^\s$\d])[^$`\r\n]{1,200}(?<=[^\s\\])\$(?![\w$])"  # a formula, but not prices
 )

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import docx
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.oxml import parse_xml
 from docx.oxml.ns import qn
 
 from optint_core import InputError
@@ -24,6 +26,7 @@ _KINDS: dict[str, BlockKind] = {
     "quote": "quote",
     "block text": "quote",
     "caption": "caption",
+    "note text": "caption",
     "list": "item",
 }
 _UNREAD = frozenset({"del", "moveFrom", "Fallback", "pPr", "rPr", "sdtPr", "txbxContent"})
@@ -33,7 +36,10 @@ def read_word(data: bytes, name: str) -> Draft:
     """The title is the paragraph styled as one, else a heading or a short line that opens the file."""
     document = _open(data, name)
     reader = _Reader(document)
-    reader.read()
+    try:
+        reader.read()
+    except (SyntaxError, ValueError):  # the notes are parsed last
+        raise _damaged(name) from None
     body, source = reader.body, "".join(reader.source)
     if not source.strip():
         raise InputError(f"{name} is empty. Give a draft with some text in it.")
@@ -79,8 +85,12 @@ def _open(data: bytes, name: str) -> Any:
         EOFError,
         AttributeError,
     ):
-        raise InputError(f"{name} is damaged or is not a Word file. Save it again as .docx.") from None
+        raise _damaged(name) from None
     raise InputError(f"{name} unpacks to more than optint reads. Give it one article.")
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"{name} is damaged or is not a Word file. Save it again as .docx.")
 
 
 def _tag(element: Any) -> str:
@@ -104,6 +114,7 @@ def _paragraphs(element: Any, in_table: bool = False) -> Iterator[tuple[Any, boo
 class _Reader:
     def __init__(self, document: Any) -> None:
         self.document = document
+        self._part = document.part
         self.body = Body()
         self.source: list[str] = []
         self.title_index: int | None = None
@@ -118,8 +129,16 @@ class _Reader:
         self._font_marks_code = sum(bool(_CODE_FONT.search(font or "")) for font in fonts) < 0.9 * len(fonts)
 
     def read(self) -> None:
+        """The body, then the notes, which is where the other formats have them."""
+        self._read_story(self.document.element.body)
+        for relation in self.document.part.rels.values():
+            if relation.reltype in (RELATIONSHIP_TYPE.FOOTNOTES, RELATIONSHIP_TYPE.ENDNOTES):
+                self._part = relation.target_part
+                self._read_story(parse_xml(self._part.blob))
+
+    def _read_story(self, story: Any) -> None:
         body = self.body
-        for paragraph, in_table in _paragraphs(self.document.element.body):
+        for paragraph, in_table in _paragraphs(story):
             style = self._styles.get(_setting(paragraph, "w:pPr/w:pStyle"), "")
             plain: BlockKind = "paragraph" if _setting(paragraph, "w:pPr/w:numPr") is None else "item"
             body.kind = next(
@@ -166,7 +185,7 @@ class _Reader:
         )
 
     def _read_link(self, link: Any, is_code: bool) -> None:
-        relation = self.document.part.rels.get(link.get(qn("r:id")))
+        relation = self._part.rels.get(link.get(qn("r:id")))
         field = _FIELD_LINK.search(link.get(qn("w:instr"), ""))
         self._flush()
         self.body.open_link(relation.target_ref if relation else field[1] if field else "#", self._length)
