@@ -7,6 +7,7 @@ _QUOTES = '"`´ʼ‘’‚‛“”„‟‹›«»′″＂＇'
 _PLAIN = str.maketrans(
     dict.fromkeys(_QUOTES, "'") | dict.fromkeys("–―−", "—") | dict.fromkeys("‐‑", "-") | {"ı": "i", "_": " "}
 )
+_TERMINAL_CODE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f]")
 _DASH = re.compile(r"-{2,}|(?<!\S)-(?!\S)")
 _QUOTE_RUN = re.compile(r"'(?:\s*')+")
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)+|\w+(?:(?:'|\*+)\w+)*|\.{3}|\S")
@@ -14,7 +15,7 @@ _TOKEN = re.compile(r"\d+(?:[.,]\d+)+|\w+(?:(?:'|\*+)\w+)*|\.{3}|\S")
 
 def tokens(headline: str) -> tuple[str, ...]:
     """Lower-case words and marks, without accents. Every quotation mark is ``'`` and every dash ``—``."""
-    text = headline.translate(_PLAIN).lower()
+    text = _TERMINAL_CODE.sub("", headline).translate(_PLAIN).lower()
     if not text.isascii():
         folded = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN)
         text = "".join(c for c in folded if unicodedata.category(c) not in ("Mn", "Cf", "Cs"))

@@ -38,6 +38,7 @@ def test_swapping_the_headlines_turns_the_verdict_round():
 @pytest.mark.parametrize(
     "other",
     [
+        "\x1b[32mShe said 'don't go' - and he didn't...\x1b[0m\x00",
         "She Said “Don’t Go” — And He Didn’t…",
         "SHE SAID 'DON'T GO' -- AND HE DIDN'T...",
         "she said «don´t go» – and he  didn`t...",
