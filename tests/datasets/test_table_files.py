@@ -184,6 +184,23 @@ def test_a_workbooks_own_numbers_say_nothing_of_the_decimal_mark_in_its_text():
     assert frame["label"].tolist() == ["1.5", "x"]
 
 
+@pytest.mark.parametrize(
+    ("form", "units"),
+    [
+        ('"$"#,##0.00', {"price": "$"}),
+        ("#,##0.00\\ [$€-407]", {"price": "€"}),
+        ("[$-409]0.00", {}),
+        ("0.00\\ _€", {}),
+    ],
+)
+def test_a_workbook_gives_the_currency_that_it_shows(form, units):
+    book = workbook(Prices=[["shop", "price"], ["a", 1.234], ["b", -1200]])
+    for cell in book["Prices"]["B"]:
+        cell.number_format = form
+    table = read(saved(book))
+    assert (table.numbers("price").tolist(), table.units) == ([1.234, -1200], units)
+
+
 def test_a_workbook_gives_percentages_as_shown_and_any_sheet():
     book = workbook(First=CELLS, Rates=[["day", "rate"], [pd.Timestamp("2024-05-01"), 0.07]])
     book["Rates"]["B2"].number_format = "0.0%"

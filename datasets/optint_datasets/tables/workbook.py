@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time
+from functools import lru_cache
 from typing import Any
 
 import openpyxl
@@ -83,11 +84,17 @@ def _rows(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:
 def _text(value: object, number_format: str) -> str:
     if isinstance(value, datetime) and value.time() == time():
         return str(value.date())
-    if (
-        "%" in number_format
-        and type(value) in (int, float)
-        and "%" in re.sub(r'".*?"|\\.', "", number_format)
-    ):
-        # As the sheet shows it, and as it would be saved to CSV.
-        return spell(float(f"{100 * value:.15g}")) + "%"  # type: ignore[operator]
-    return spell(value)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return spell(value)
+    # As the sheet shows it, and as it would be saved to CSV.
+    unit = _unit(number_format)
+    return spell(float(f"{100 * value:.15g}") if unit == "%" else value) + unit
+
+
+@lru_cache(maxsize=256)
+def _unit(number_format: str) -> str:
+    """The percent or currency sign that a format shows. In "[$€-407]" and "[$-409]", "$" is only syntax."""
+    if "%" in re.sub(r'".*?"|\\.', "", number_format):
+        return "%"
+    sign = re.search("[$€£¥₹]", re.sub(r"\[\$|_.", "", number_format))
+    return sign[0] if sign else ""
