@@ -36,12 +36,21 @@ class Adviser:
 
     @property
     def limits(self) -> Constraints:
-        return self.domain.constraints(Observations(self.cases.features))
+        limits = self.domain.constraints(Observations(self.cases.features))
+        if self.domain.policy != "shift":
+            return limits
+        # A category cannot be shifted. Frozen, it is spared a remark of its own in the answer.
+        return replace(limits, frozen=[*limits.frozen, *self.free_categories])
 
     @property
     def free_columns(self) -> list[Column]:
-        frozen = self.limits.frozen
+        """Those that the user allows to change."""
+        frozen = self.domain.constraints(Observations(self.cases.features)).frozen
         return [column for column in self.fitted.columns.values() if column.name not in frozen]
+
+    @property
+    def free_categories(self) -> list[str]:
+        return [column.name for column in self.free_columns if column.levels]
 
     @property
     def _goal(self) -> dict[str, Any]:

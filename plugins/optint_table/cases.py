@@ -46,7 +46,8 @@ def read_cases(table: Table, columns: Mapping[str, Column]) -> Cases:
         first = min(skipped)
         if frame.empty:
             raise InputError(f"{table.where(first)}: {skipped[first]} No row of the file can be judged.")
-        notes.append(f"Could not judge {rows_listed(sorted(skipped))}. In row {first}, {skipped[first]}")
+        example = f". In row {first}," if len(skipped) > 1 else ":"
+        notes.append(f"Could not judge {rows_listed(sorted(skipped))}{example} {skipped[first]}")
     return Cases(frame, skipped, notes)
 
 

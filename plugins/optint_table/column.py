@@ -36,10 +36,16 @@ class Column:
     def parse(self, value: object) -> Any:
         """A value that the user typed for this column."""
         if self.levels is None:
-            return to_number(value, f'a value for "{self.name}"')
+            return to_number(self.without_unit(value), f'a value for "{self.name}"')
         if (level := self.level(value)) is None:
             raise InputError(f'"{self.name}" has no value "{value}". It has {listed(self.levels, 12)}.')
         return level
+
+    def without_unit(self, value: Any) -> Any:
+        """A typed amount, or a range of them, that may carry this column's own unit: "5%" or "$5"."""
+        if isinstance(value, list):
+            return [self.without_unit(end) for end in value]
+        return value.replace(self.unit, "", 1) if isinstance(value, str) else value
 
     def show(self, value: Any, *, difference: bool = False) -> str:
         """A value, in the column's unit and to a precision that suits its range."""
@@ -49,6 +55,7 @@ class Column:
         if self.unit == "%":
             return text + (" percentage points" if difference else "%")
         if self.unit.endswith(("$", "€", "£", "¥", "₹")):
+            text = re.sub(r"(\.\d)$", r"\g<1>0", text)
             return f"-{self.unit}{text[1:]}" if text.startswith("-") else self.unit + text
         return f"{text} {self.unit}".strip()
 

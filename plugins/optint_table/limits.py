@@ -4,6 +4,7 @@ A limits file has the keys of ``Constraints``, so there is one vocabulary to lea
 """
 
 import math
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
@@ -37,13 +38,17 @@ _KEYS: dict[str, tuple[Any, str]] = {
 
 def read_limits(path: Path) -> dict[str, Any]:
     try:
-        limits = tomllib.loads(decode_text(path.read_bytes(), name=str(path)).text)
+        text = decode_text(path.read_bytes(), name=str(path)).text
+        # Text that was copied from a web page has no-break spaces.
+        limits = tomllib.loads(re.sub(r"\r\n?", "\n", text).replace("\u00a0", " "))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the name after --limits.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text and names with spaces need quotes."
         ) from None
+    if not text.strip():
+        raise InputError(f"{path} is empty. Write the limits in it, or leave out --limits.")
     for key in ("max_shift", "bounds", "costs"):
         if not isinstance(limits.get(key, {}), dict):
             limits[key] = {EVERY: limits[key]}
@@ -85,7 +90,7 @@ def to_constraints(limits: Mapping[str, Any], columns: Mapping[str, Column]) -> 
                 raise InputError(
                     f'"{name}" is a category, so {key} cannot apply. Give it choices, or freeze it.'
                 )
-            values[column.name] = read(value, f'{key} for "{name}"')
+            values[column.name] = read(column.without_unit(value), f'{key} for "{name}"')
         return values
 
     numeric = [name for name, column in columns.items() if column.levels is None]

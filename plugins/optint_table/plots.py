@@ -76,7 +76,7 @@ def draw(adviser: Adviser, plans: dict[int | None, Intervention], progress: Prog
 def _draw_counts(panel: Axes, adviser: Adviser, plan: Intervention, progress: Progress) -> None:
     """Goes one past the plan, to show what a further change would buy."""
     limits = adviser.limits
-    most = min(len(plan.changes) + 1, len(adviser.free_columns), _MOST_CHANGES)
+    most = min(len(plan.changes) + 1, len(adviser.fitted.columns) - len(limits.frozen), _MOST_CHANGES)
     gains = [Gain(0.0, 0.0, 0.0)]
     for count in range(1, most + 1):
         if count == len(plan.changes):

@@ -60,7 +60,9 @@ def plan_lines(adviser: Adviser, plan: Intervention) -> Iterator[str]:
         cost = f" Cost: {rounded(plan.cost, plan.cost)}." if plan.cost else ""
         yield outlook(adviser, plan.gain, average=average) + cost
     yield from (f"Note: {note}" for note in plan.notes)
-    if plan.policy == "shift" and any(column.levels for column in adviser.free_columns):
+    if plan.policy == "shift" and plan.outside_data:
+        yield "To keep every row within a range, use --bounds COLUMN=LOW:HIGH."
+    if plan.policy == "shift" and adviser.free_categories:
         yield "To change categories too, use --policy fix or --policy personal."
 
 

@@ -100,6 +100,7 @@ def test_a_table_that_cannot_be_learned_from_says_why(columns, message):
     ("change", "words"),
     [
         (Change("price", shift=-1234.567), "Lower price by $1,235."),
+        (Change("price", shift=2.5), "Raise price by $2.50."),
         (Change("price", after=-20.0), "Set price to -$20."),
         (Change("rate", shift=2.504), "Raise rate by 2.5 percentage points."),
         (Change("rate", 10.0, 12.26, 2.26), "Raise rate from 10% to 12.3%."),

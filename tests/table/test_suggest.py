@@ -57,6 +57,7 @@ def test_accuracy_comes_before_the_advice(ask):
     text = ask("suggest").stdout
     assert text.index("held-out rows it explains 9") < text.index("1. ")
     assert "To change categories too, use --policy fix" in text
+    assert "flour" not in text
     assert 0.7 <= ask("suggest", "--json").json()["accuracy"]["error"] < 2  # the noise is 0.7
 
 
@@ -112,6 +113,13 @@ def test_flags_limit_the_advice(ask, flags, changes):
     assert plan_of(ask("suggest", *flags.split(), "--json"))["changes"] == pytest.approx(changes)
 
 
+def test_freezing_a_column_that_the_model_does_without_is_harmless(loaves, model, tmp_path):
+    loaves.assign(batch_id=range(70)).to_csv(tmp_path / "more.csv", index=False)
+    command = ("table", "suggest", tmp_path / "more.csv", "--model", model, "--json", "--freeze")
+    assert list(plan_of(run(*command, "Batch ID,oven,salt"))["changes"]) == ["folds"]
+    assert run(*command, "batch").exit_code == 2
+
+
 def test_a_limits_file_holds_and_flags_outrank_it(ask, tmp_path):
     path = tmp_path / "limits.toml"
     text = """
@@ -125,7 +133,7 @@ def test_a_limits_file_holds_and_flags_outrank_it(ask, tmp_path):
         weights = { oven = 1, folds = 1 }
         upper = 222
     """
-    path.write_text(text, encoding="utf-8-sig")
+    path.write_text(text.replace(" = ", "\u00a0= "), encoding="utf-8-sig", newline="\r")
     flags = ("--policy", "fix", "--limits", path, "--json")
     assert plan_of(ask("suggest", *flags))["changes"] == pytest.approx({"oven": 218, "folds": 4})
     changes = plan_of(ask("suggest", *flags, "--bounds", "folds=0:9"))["changes"]
@@ -135,6 +143,7 @@ def test_a_limits_file_holds_and_flags_outrank_it(ask, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "is empty"),
         ("frozen = salt", "is not valid TOML"),
         ('frozen = "salt"', "must be a list"),
         ("max_feature = 2", 'Did you mean "max_features"'),
@@ -167,6 +176,8 @@ def test_bad_requests_are_refused_and_the_table_survives(table, model):
         (["suggest", table, "--model", model, "--plot", "a.gif"], "End its name in .png"),
         (["suggest", table, "--model", model, "--choices", "rye"], "--choices size=S,M"),
         (["suggest", table, "--model", model, "-o", table], "one of your input files"),
+        (["suggest", table, "--model", model, "--only", "flour", "--policy", "shift"], "Use --policy fix"),
+        (["fit", table, "--outcome", "score", "-o", table.parent], "it is a folder"),
         (["fit", table, "--outcome", "score", "-o", table], "one of your input files"),
     ]:
         result = run("table", *arguments)

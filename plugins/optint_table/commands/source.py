@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 from optint_cli import progress_bar, warn
 from optint_core import InputError, Observations
 from optint_table import demo
+from optint_table.column import listed, loose
 from optint_table.domain import TableDomain
 
 if TYPE_CHECKING:
@@ -69,6 +71,8 @@ class Source:
                 raise InputError(f"{output} is one of your input files. Give another name for the output.")
         if endings and not output.name.lower().endswith(endings):
             raise InputError(f"cannot write {output}. End its name in {' or '.join(endings)}.")
+        if output.is_dir():
+            raise InputError(f"cannot write {output}: it is a folder. Give a file name.")
         if not output.parent.is_dir():
             raise InputError(f"cannot write {output}: its folder does not exist. Give another place.")
 
@@ -76,8 +80,11 @@ class Source:
         table = self._open(self.data)
         return self._learn(table, self._observe(table))
 
-    def adviser(self, alpha: float) -> Adviser:
-        """Everything is read and checked before the fit, so that a slip costs no wait."""
+    def adviser(self, alpha: float, check: Callable[[], object] = lambda: None) -> Adviser:
+        """Everything is read and checked before the fit, so that a slip costs no wait.
+
+        ``check`` is the command's own turn, once the columns are known.
+        """
         from optint_table.advice import Adviser
         from optint_table.cases import read_cases
 
@@ -88,9 +95,18 @@ class Source:
         else:
             cases = read_cases(table, self.domain.columns)
         self.note(*cases.notes)
+        self._forget_unused(table)
         self.domain.constraints(Observations(cases.features))
+        check()
         fitted = self._learn(table, ready) if isinstance(ready, Observations) else ready
         return Adviser(self.domain, fitted, cases, alpha)
+
+    def _forget_unused(self, table: Table) -> None:
+        """Freezing a column that the model does without, such as an id, is no slip."""
+        limits = self.domain.limits
+        unused = set(map(loose, table.frame.columns)) - set(map(loose, self.domain.columns))
+        frozen = [name for name in limits.get("frozen", ()) if loose(str(name)) not in unused]
+        self.domain.limits = {**limits, "frozen": frozen}
 
     def _open(self, path: Path | None) -> Table:
         from optint_datasets import read_table
@@ -106,8 +122,6 @@ class Source:
         return table
 
     def _observe(self, table: Table) -> Observations:
-        from optint_table.column import listed
-
         if self.domain.outcome is None:
             columns = listed(table.frame.columns, 20)
             raise InputError(f"say which column to improve, with --outcome. {table.name} has {columns}.")
@@ -123,7 +137,6 @@ class Source:
             return learn(data, self.domain.columns, unit, self.seed, progress)
 
     def _load(self, path: Path) -> Fitted:
-        from optint_table.column import loose
         from optint_table.fitted import load
 
         fitted = load(path)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from optint_cli import AlphaOption, DemoOption, JsonOption, SeedOption, print_json, progress_bar, say
+from optint_core import InputError
 from optint_table.commands import options
 from optint_table.commands.options import Policy, assignments, flag, names
 from optint_table.commands.source import Source
@@ -98,7 +99,9 @@ def suggest(
     source.check_output(output, limits, endings=(".csv", ".tsv", ".csv.gz", ".tsv.gz"))
 
     adviser = source.adviser(alpha)
-    if not (policy or rows) and all(column.levels for column in adviser.free_columns):
+    if domain.policy == "shift" and all(column.levels for column in adviser.free_columns):
+        if policy:
+            raise InputError("only categories may change, and they cannot be shifted. Use --policy fix.")
         domain.policy = "fix"
         source.note("Only categories may change, and they cannot be shifted: using --policy fix.")
     with progress_bar() as progress:

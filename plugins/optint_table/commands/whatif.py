@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from optint_cli import AlphaOption, DemoOption, JsonOption, SeedOption, print_json, say
 from optint_core import Change, InputError
+from optint_table.column import Column, find
 from optint_table.commands import options
 from optint_table.commands.options import assignments, flag, names
 from optint_table.commands.source import Source
 from optint_table.domain import TableDomain
-
-if TYPE_CHECKING:
-    from optint_table.column import Column
 
 Set = Annotated[list[str] | None, flag("--set", "COLUMN=VALUE", "Give every row this value.")]
 Shift = Annotated[list[str] | None, flag("--shift", "COLUMN=AMOUNT", "Add this to every row: price=-2.")]
@@ -48,7 +46,7 @@ def whatif(
         raise InputError(f"name a change, with {example}.")
     domain = TableDomain(outcome, names(ignore), names(keep), names(category), minimize=minimize)
     source = Source(domain, data, demo, seed, sheet, encoding, decimal, model, rows)
-    adviser = source.adviser(alpha)
+    adviser = source.adviser(alpha, check=lambda: _changes(values, shifts, domain.columns))
     changes = _changes(values, shifts, domain.columns)
     gain, outside = adviser.gain(changes), adviser.outside_data(changes)
     each = adviser.row_gains(changes) if rows else {}
@@ -82,8 +80,6 @@ def whatif(
 def _changes(
     values: Mapping[str, str], shifts: Mapping[str, str], columns: Mapping[str, Column]
 ) -> list[Change]:
-    from optint_table.column import find
-
     changes = []
     for name, text in values.items():
         column = find(name, columns, "--set")
