@@ -83,7 +83,8 @@ def standard_commands(name: str, domain: Domain) -> typer.Typer:
             r2 = workflow.held_out_r2(past, seed=seed, progress=progress)
         outcome, rows, features = workflow.outcome_name(past), len(past.features), list(past.features)
         if as_json:
-            about = {"outcome": outcome, "n_rows": rows, "features": features, "held_out_r2": r2}
+            accuracy = None if r2 is None else {"r2": r2}
+            about = {"outcome": outcome, "n_rows": rows, "features": features, "accuracy": accuracy}
             print_json({"model": output, **about, "notes": notes})
             return
         say(f"Learned {outcome} from {rows:,} rows of {', '.join(features)}.")

@@ -7,15 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from optint_datasets.decoding import DecodedText, decode_text
-    from optint_datasets.simulations import Simulation, simulate
+    from optint_datasets.decoding import decode_text
+    from optint_datasets.simulations import simulate
     from optint_datasets.tables.reading import read_table
     from optint_datasets.tables.table import Table
     from optint_datasets.tables.writing import write_table
 
 _HOMES = {
-    "DecodedText": "decoding",
-    "Simulation": "simulations",
     "Table": "tables.table",
     "decode_text": "decoding",
     "read_table": "tables.reading",
@@ -23,7 +21,7 @@ _HOMES = {
     "write_table": "tables.writing",
 }
 
-__all__ = ["DecodedText", "Simulation", "Table", "decode_text", "read_table", "simulate", "write_table"]
+__all__ = ["Table", "decode_text", "read_table", "simulate", "write_table"]
 
 
 def __getattr__(name: str) -> Any:

@@ -43,7 +43,7 @@ def test_a_saved_model_advises_new_cases_as_a_fresh_fit_does(install, beds, new_
     install(extra=PERSONAL)
     fitted = run("garden", "fit", beds, "--json").json()
     assert (fitted["model"], fitted["n_rows"]) == ("garden.optint", 30)
-    assert fitted["held_out_r2"] > 0.98
+    assert fitted["accuracy"]["r2"] > 0.98
     answer = run("garden", "suggest", new_beds, "--model", "garden.optint", "--json").json()
     assert answer == run("garden", "suggest", beds, "--rows", new_beds, "--json").json()
     assert [plan["gain"]["mean"] for plan in answer["plans"]] == pytest.approx([3, 6], abs=0.2)
