@@ -63,6 +63,8 @@ def select(
             f'"{target.name}" is the same in every row, so there is nothing to learn. Name another.'
         )
     columns = {name: _describe(cells, table.units.get(name, "")) for name, cells in frame.items()}
+    if guessed := [f'"{name}"' for name in columns if columns[name].levels and name not in categorical]:
+        notes.append(f"Read {listed(guessed)} as {'categories' if len(guessed) > 1 else 'a category'}.")
     return Observations(frame, target[frame.index], notes), columns
 
 

@@ -50,6 +50,11 @@ def test_a_quantity_is_not_taken_for_an_id_or_a_date(name):
     assert name in observe(**{name: RNG.permutation(COUNT) + 5})[0].features
 
 
+def test_text_and_switches_are_said_to_be_categories():
+    data, _ = observe(size=["S", "L"] * 6, member=[0, 0, 1] * 4)
+    assert 'Read "size" and "member" as categories.' in data.notes
+
+
 def test_the_user_can_overrule_each_guess():
     domain = TableDomain("y", ignore=["X"], keep=["run", "on"], categories=["store_id", "size"])
     observe(domain, run=range(COUNT), on=[0, 1] * 6, store_id=[7, 8, 9] * 4, size=["1", "2", "3+"] * 4)
