@@ -17,12 +17,10 @@ _NOUNS = {"num_hrefs": "link", "num_imgs": "image", "num_videos": "video", "num_
 
 
 class WritingDomain(Domain):
-    """Advice on drafts and headlines.
+    """Advice on drafts and headlines."""
 
-    Through the contract a draft is one row whose counts may rise. The plugin's own ``advise`` goes further:
-    it rewords, follows side effects, and averages over what the file leaves unknown.
-    """
-
+    # Through the contract a draft is one row whose counts may rise. The plugin's own `advise` goes further:
+    # it rewords, follows side effects, and averages over what the file leaves unknown.
     contract = 1
     commands = "optint_writing.commands:app"
     standard_commands = False

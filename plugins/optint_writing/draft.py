@@ -131,6 +131,11 @@ class Draft:
         return not host or (self.site is not None and f".{host}".endswith(f".{self.site}"))
 
 
+def site_of(site: str) -> str:
+    """The host that ``--site`` means, whether it is given bare or as a URL."""
+    return host_of(site if "//" in site else f"//{site}")
+
+
 def host_of(url: str) -> str:
     """A URL's host in lower case and without ``www.``; empty for a relative URL."""
     try:

@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import optint_core
-from optint_core import InputError
+from optint_core import Gain, InputError
 from optint_writing.draft import Draft
 from optint_writing.features import COUNTS, Features, extract_features
 from optint_writing.moves import Move
 
 SHIPPED = Path(__file__).parent / "data" / "mashable.optint"
+NO_GAIN = Gain(0.0, 0.0, 0.0)
 _KIND, _VERSION = "articles", 1
 CAPPED = ("num_keywords", "n_tokens_title", "title_subjectivity", "title_sentiment_polarity")
 """Features that are read as the nearest value seen: a dozen tags do not make an article alien."""
@@ -132,13 +133,13 @@ class ArticleModel:
 
     def gain(
         self, before: Features, after: Features, *, channel: str | None = None, alpha: float = 0.05
-    ) -> "optint_core.Gain":
+    ) -> Gain:
         """The gain of one set of features over another. What either leaves unknown counts as unchanged."""
         return self.gains(before, [after], channel=channel, alpha=alpha)[0]
 
     def gains(
         self, before: Features, afters: Sequence[Features], *, channel: str | None = None, alpha: float = 0.05
-    ) -> list["optint_core.Gain"]:
+    ) -> list[Gain]:
         """``gain`` for several alternatives."""
         start = self.rows(before, channel)
         gains = []

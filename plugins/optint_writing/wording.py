@@ -55,11 +55,19 @@ def gain_sentence(gain: "Gain", model: "ArticleModel", alpha: float, changes: st
         result = f"got about {size} {'fewer' if gain.mean < 0 else 'more'} {model.outcome}"
     else:
         result = f"were about {size} {'lower' if gain.mean < 0 else 'higher'} in {model.outcome}"
+    return f"Articles like this one with {changes} {result} ({_doubt(gain, bound, alpha)})."
+
+
+def clicks_sentence(gain: "Gain", alpha: float) -> str:
+    """The same for a title, whose gain is in the log of the click rate."""
+    result = f"got about {percent(gain.mean)} {'fewer' if gain.mean < 0 else 'more'} clicks"
+    return f"Titles changed like this {result} ({_doubt(gain, percent(gain.bound, round_down=True), alpha)})."
+
+
+def _doubt(gain: "Gain", bound: str, alpha: float) -> str:
     if gain.bound > 0:
-        doubt = f"at least {bound}, with {confidence(alpha)}"
-    else:
-        doubt = f"a loss of up to {bound} cannot be ruled out"
-    return f"Articles like this one with {changes} {result} ({doubt})."
+        return f"at least {bound}, with {confidence(alpha)}"
+    return f"a loss of up to {bound} cannot be ruled out"
 
 
 def source_sentence(model: "ArticleModel") -> str:

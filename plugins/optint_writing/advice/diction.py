@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from optint_writing.advice.passages import Passage, Passages, Phrase
 from optint_writing.draft import Location
+from optint_writing.edits import propose_edits
 from optint_writing.features import WORD, Features
 from optint_writing.moves import Move
 from optint_writing.wording import spelled
@@ -144,8 +145,6 @@ def _is_loaded(word: str) -> bool:
 
 def _swaps(passages: Passages) -> list[_Swap]:
     """Words for which the lexicon has a plainer one, then other long words, the longest first."""
-    from optint_writing.edits import propose_edits
-
     draft, swaps = passages.draft, []
     taken: set[int] = set()
     for whole in passages.blocks:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from optint_writing.draft import Block, Draft
+from optint_writing.edits.protection import SINGLE_QUOTED, quotations
 from optint_writing.features import WORD
 from optint_writing.sentiment import sentiment
 
@@ -15,7 +16,6 @@ _ABBREVIATION = re.compile(
     r"\b(?:[A-Z]|Mrs?|Ms|Dr|Prof|St|Jr|Sr|Inc|Corp|Co|Gov|Sen|Rep|Gen|No|Fig|vs|cf|al|e\.g|i\.e"
     r"|Jan|Feb|Aug|Sept?|Oct|Nov|Dec)\.$"
 )
-_QUOTATION = re.compile(r'"[^"]+(?:"|$)|(?<!\w)\'\w.{0,200}?\'(?!\w)')
 _COMPOUND = re.compile(r"\w+(?:[-*/.]\w+)*")
 
 
@@ -120,7 +120,7 @@ class Passages:
         for whole in self.blocks:
             is_running_text = whole.block.kind in ("paragraph", "item")
             quoted = (
-                [m.span() for m in _QUOTATION.finditer(whole.text)]
+                [*quotations(whole.text), *(m.span() for m in SINGLE_QUOTED.finditer(whole.text))]
                 if is_running_text
                 else [(0, len(whole.text))]
             )

@@ -45,6 +45,8 @@ _NOT_NAMES = re.compile(
     r"(?:I|OK|TV|AM|PM|The|An?|Mrs?|Ms|Dr|Web|Internet|English|American|CEO|(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day"
     r"|Jan(?:uary)?|Feb(?:ruary)?|March|April|May|June|July|Aug(?:ust)?|Sept(?:ember)?|Oct(?:ober)?|Nov(?:ember)?|Dec(?:ember)?)s?\b"
 )
+_PART_OF_A_NAME = re.compile(r" [A-Z]$|-[a-z]+$")
+"""Cut off at an initial, or made into an adjective: "Bradley M", "Linux-based"."""
 _MOST_NAMES_A_SENTENCE = 4
 """More make a list, of thanks or of examples."""
 _BACK_MATTER = re.compile(
@@ -128,7 +130,7 @@ def image_places(passages: Passages, most: int) -> list[Location]:
                 inner,
                 key=lambda at: abs(before[at] - middle) - words / 8 * (blocks[at].block.kind == "heading"),
             )
-            note = f"could have one above it, to break up {counted(words, 'word')}"
+            note = f"could have an image above it, to break up {counted(words, 'word')}"
             places.append(_opening(passages, blocks[at], note))
             stretches += [(start, at), (at, end)]
     return places
@@ -149,7 +151,7 @@ def video_places(passages: Passages) -> list[Location]:
             for s in passages.sentences
             if (match := _COULD_BE_SHOWN.search(s.text))
         ]
-    return places or [_opening(passages, passages.opening, "is the opening: one could follow it")]
+    return places or [_opening(passages, passages.opening, "is the opening: a video could follow it")]
 
 
 def tag_places(passages: Passages, most: int) -> list[Location]:
@@ -158,7 +160,7 @@ def tag_places(passages: Passages, most: int) -> list[Location]:
     taken = " ".join(draft.tags or ()).lower()
     counts = Counter(match.group() for match in _NAMES.finditer(draft.prose))
     names = [
-        draft.locate(start, start + len(name), "comes up often and could be one")
+        draft.locate(start, start + len(name), "comes up often and could be a tag")
         for name, start in sorted(_names(passages), key=lambda found: -counts[found[0]])
         if counts[name] > 1 and name.lower() not in taken
     ]
@@ -170,7 +172,7 @@ def tag_places(passages: Passages, most: int) -> list[Location]:
 def cut_places(passages: Passages) -> list[Location]:
     return [
         _opening(passages, p, f"opens a paragraph of {counted(_length(p), 'word')}")
-        for p in _longest_paragraphs(passages)[:10]
+        for p in (_longest_paragraphs(passages) or sorted(passages.blocks, key=_length, reverse=True))[:10]
     ]
 
 
@@ -207,6 +209,7 @@ def _names(passages: Passages) -> list[tuple[str, int]]:
         for match in matches if len(matches) <= _MOST_NAMES_A_SENTENCE else ():
             name, start = match.group(), sentence.start + match.start()
             is_name = len(name) > 2 and name.lower() not in in_prose and not _NOT_NAMES.match(name)
+            is_name = is_name and not _PART_OF_A_NAME.search(name)
             if is_name and in_source[name] <= in_prose[name] + 1 and not passages.is_quoted(start, start + 1):
                 mentions.setdefault(name, []).append(start)
     # One capital, once, may be a button's label or a joke.

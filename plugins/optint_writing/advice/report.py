@@ -14,7 +14,7 @@ from optint_writing.draft import GAP, Draft, Location
 from optint_writing.features import label
 from optint_writing.model import ArticleModel
 from optint_writing.readers import STANDARD_INPUT
-from optint_writing.wording import confidence, counted, gain_sentence, percent
+from optint_writing.wording import clicks_sentence, counted, gain_sentence
 
 _LONGEST_EXCERPT = 44
 
@@ -70,12 +70,9 @@ class Report:
         """The action, and its gain."""
         if self.title is None:
             return None
-        gain, reasons = self.title.gain, f" ({'; '.join(self.title.reasons)})" if self.title.reasons else ""
-        return (
-            f'Try the title "{self.title.suggested}"{reasons}.',
-            f"Titles changed like this got about {percent(gain.mean)} more clicks "
-            f"(at least {percent(gain.bound, round_down=True)}, with {confidence(self.alpha)}).",
-        )
+        reasons = f" ({'; '.join(self.title.reasons)})" if self.title.reasons else ""
+        action = f'Try the title "{self.title.suggested}"{reasons}.'
+        return action, clicks_sentence(self.title.gain, self.alpha)
 
     def percentiles(self) -> list[tuple[str, float | None, float | None, float]]:
         """For each of the model's features: its name, the draft's value and percentile, and the median."""

@@ -4,17 +4,17 @@ The moves are things that an author can do, in whole links and words and with th
 that is reported is the gain of exactly what is advised.
 """
 
-import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from optint_core import Gain, InputError
+from optint_core import Gain
 from optint_writing.advice import diction, structure
 from optint_writing.advice.passages import Passages
 from optint_writing.draft import Draft
 from optint_writing.features import Features
-from optint_writing.model import ArticleModel
+from optint_writing.keeping import kept
+from optint_writing.model import NO_GAIN, ArticleModel
 from optint_writing.moves import Move
 from optint_writing.scope import why_not
 from optint_writing.wording import amount, signed
@@ -32,7 +32,6 @@ KEEPABLE = {
     "title": ("title",),
 }
 """What ``--keep`` can name, with the features that it then holds still."""
-NO_GAIN = Gain(0.0, 0.0, 0.0)
 
 _LEAST_RISE = 0.001
 """A move must raise the bound by this much, in standard deviations of the outcome."""
@@ -133,16 +132,9 @@ def after_moves(features: Features, moves: Iterable[Move]) -> dict[str, float | 
 
 
 def kept_features(names: Iterable[str], model: ArticleModel) -> frozenset[str]:
-    """The features behind ``--keep``'s words; each may be a comma-separated list, or a feature's own name."""
+    """The features behind ``--keep``'s words, which may be features' own names."""
     known = {item.name.lower(): (item.name,) for item in model.inputs} | KEEPABLE
-    kept: set[str] = set()
-    for name in filter(None, (part.strip().lower() for text in names for part in text.split(","))):
-        if name not in known and f"{name}s" not in known:
-            close = difflib.get_close_matches(name, known, n=1)
-            hint = f'Did you mean "{close[0]}"?' if close else f"Choose from {', '.join(KEEPABLE)}."
-            raise InputError(f'--keep does not know "{name}". {hint}')
-        kept.update(known.get(name) or known[f"{name}s"])
-    return frozenset(kept)
+    return kept(names, known, choices=KEEPABLE)
 
 
 def _moves(draft: Draft, features: Features, model: ArticleModel) -> list[Move]:

@@ -1,5 +1,6 @@
-"""Results, dates and tags, as people type them into a table."""
+"""Results, dates, titles and tags, as people type them into a table."""
 
+import html
 import re
 import warnings
 from typing import Any
@@ -14,6 +15,7 @@ _GRADE = re.compile(r"([A-DF])([+\-−]?)", re.IGNORECASE)
 _GRADE_POINTS = {"A": 4.0, "B": 3.0, "C": 2.0, "D": 1.0, "F": 0.0}
 _ABBREVIATED = re.compile(r"(\d+(?:\.\d+)?) ?([KM]?)|\d{1,3}(?:,\d{3})+", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{2}|\d{4})\b")
+_TITLE_MARKUP = re.compile(r"</?(?:b|i|em|strong|span|code)\b[^<>]*>|\x1b\[[0-9;]*m|\x00", re.IGNORECASE)
 _LARGEST_RESULT = 1e15
 
 
@@ -110,6 +112,12 @@ def _from_numbers(cells: pd.Series) -> pd.Series:
         return _parse(cells.map("{:.0f}".format), "%Y" if typical < 2200 else "%Y%m%d", False)
     days = cells - 25_569 if typical < 1e5 else cells / (86_400 if typical < 1e11 else 86_400_000)
     return pd.to_datetime(days.where(days.abs() < 80_000), unit="D", utc=True)
+
+
+def read_title(cell: str | None) -> str | None:
+    """Without the emphasis and entities that a blog's export leaves in it."""
+    text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), _TITLE_MARKUP.sub("", cell or ""))
+    return " ".join(text.split()) or None
 
 
 def read_tags(cell: Any) -> tuple[str, ...]:

@@ -13,9 +13,9 @@ from optint_core import InputError, Progress
 from optint_datasets import Table
 from optint_writing.archive.addresses import Addresses
 from optint_writing.archive.articles import Article, draft_of_cell, format_of_cells, measure
-from optint_writing.archive.cells import day_of, read_dates, read_results, read_tags
+from optint_writing.archive.cells import day_of, read_dates, read_results, read_tags, read_title
 from optint_writing.archive.columns import COUNT_ROLES, find_columns, find_outcome
-from optint_writing.draft import Draft, host_of
+from optint_writing.draft import Draft, host_of, site_of
 from optint_writing.readers import find_drafts, read_draft
 from optint_writing.scope import is_english
 from optint_writing.wording import counted
@@ -50,7 +50,7 @@ def read_archive(
         raise InputError(f"{table.name} has over {MOST_ARTICLES:,} articles. Keep the newest of them.")
     found = find_columns(table, columns or {})
     reader = _Reader(table, found, find_outcome(table, outcome, found), progress or (lambda *_: None))
-    reader.site = host_of(site if "//" in site else f"//{site}") if site else reader.usual_host()
+    reader.site = site_of(site) if site else reader.usual_host()
     articles = reader.read(folder, date_format)
     articles.sort(key=lambda article: -math.inf if math.isnan(article.day) else article.day)
     name = Path(table.name).name if folder is None else folder.resolve().name
@@ -135,7 +135,7 @@ class _Reader:
         format = format_of_cells(list(texts.values()))
         for done, (row, text) in enumerate(texts.items()):
             self.progress(_STAGE, done, len(texts))
-            title = " ".join((self.cell(row, "title") or "").split()) or None
+            title = read_title(self.cell(row, "title"))
             yield row, draft_of_cell(text, format, self.table.where(row), title, self.site), None
 
     def _from_files(self, folder: Path) -> Iterator[tuple[int, Draft, str]]:
@@ -151,7 +151,11 @@ class _Reader:
         for done, (name, draft) in enumerate(drafts.items()):
             self.progress("Measuring articles", done, len(drafts))
             if name in rows:
-                yield rows[name], replace(draft, title=draft.title or self.cell(rows[name], "title")), name
+                yield (
+                    rows[name],
+                    replace(draft, title=draft.title or read_title(self.cell(rows[name], "title"))),
+                    name,
+                )
             else:
                 self.left_out.setdefault("without a row of results", []).append(name)
 
@@ -168,7 +172,7 @@ class _Reader:
             found = (
                 names.index(file) if file in drafts else addresses.find(file),
                 addresses.find(self.cell(row, "url") or ""),
-                by_title.get(_words(self.cell(row, "title"))),
+                by_title.get(_words(read_title(self.cell(row, "title")))),
             )
             name = next((names[index] for index in found if index is not None), None)
             if name is None:

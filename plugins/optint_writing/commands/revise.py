@@ -1,14 +1,26 @@
 """``optint write revise`` and ``optint write compare``."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optint_cli import AlphaOption, JsonOption, SeedOption, print_json, print_table, printable, say, warn
+from optint_cli import (
+    AlphaOption,
+    DemoOption,
+    JsonOption,
+    SeedOption,
+    print_json,
+    print_table,
+    printable,
+    say,
+    warn,
+)
 from optint_core import InputError
 from optint_writing.commands.options import ChannelOption, ModelOption, SiteOption, TitleOption
+from optint_writing.domain import DEMO
 
 if TYPE_CHECKING:
     from optint_writing.edits.comparison import Comparison
@@ -19,19 +31,31 @@ _DIFF_COLORS = {"-": "red", "+": "green", "@": "cyan"}
 
 
 def revise(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The draft, or - for standard input.")],
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="The draft, or - for standard input.")
+    ] = None,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the revised draft here.")
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="Write the revised draft here; - prints it alone."
+        ),
     ] = None,
     apply: Annotated[bool, typer.Option("--apply", help="Replace the draft, keeping a backup.")] = False,
     interactive: Annotated[bool, typer.Option("--interactive", "-i", help="Ask about each edit.")] = False,
-    keep_title: Annotated[bool, typer.Option("--keep-title", help="Leave the title alone.")] = False,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="WHAT",
+            help="Leave this alone: title, wording, hedges or intensifiers. Separate several with commas.",
+        ),
+    ] = None,
     model_path: ModelOption = None,
     channel: ChannelOption = None,
     title: TitleOption = None,
     site: SiteOption = None,
     alpha: AlphaOption = 0.05,
     seed: SeedOption = 0,
+    demo: DemoOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Make small edits that are likely to help, and show the diff.
@@ -41,17 +65,26 @@ def revise(
     """
     from optint_writing.edits import report, saving
     from optint_writing.edits.candidates import EDITABLE_FORMATS
-    from optint_writing.edits.revision import Reviser
+    from optint_writing.edits.revision import KEEPABLE, Reviser
+    from optint_writing.keeping import kept
     from optint_writing.model import load_article_model
     from optint_writing.readers import read_draft
 
+    if (file is None) != demo:
+        raise InputError("give one draft, or - for standard input, or --demo.")
+    if demo and apply:
+        raise InputError("the built-in draft stays as it is. Write a revised copy with -o.")
+    file, kinds = file or DEMO, kept(keep or (), KEEPABLE)
     is_file = str(file) != "-"
     if apply and output:
         raise InputError("--apply replaces the draft and -o writes a copy. Give one of them.")
+    if str(output) == "-" and as_json:
+        raise InputError("-o - and --json both take standard output. Give -o a file name.")
     if (apply or interactive) and (not is_file or (file.exists() and not (file.is_file() or file.is_dir()))):
         raise InputError("--apply and --interactive need a saved file. For a pipe, write a copy with -o.")
     model = load_article_model(model_path)
     draft = read_draft(file, title=title, site=site or model.site)
+    draft = replace(draft, name=DEMO.name) if demo else draft
     editable = draft.format in EDITABLE_FORMATS
     if (apply or output) and not editable:
         raise InputError(
@@ -59,12 +92,15 @@ def revise(
             f"for the list of edits to make in {draft.name}."
         )
     reviser = Reviser(draft, model, channel=channel, alpha=alpha)
-    revision = reviser.revise(keep_title=keep_title)
+    revision = reviser.revise(keep=kinds)
     if interactive:
         revision = _review(reviser, revision)
-        if editable and revision.edits and not (apply or output):
+        if editable and revision.edits and not (apply or output or demo):
             apply = _ask(f"Save these edits in {file}, with a backup? [y]es, [n]o", "yn") == "y"
 
+    if str(output) == "-":
+        sys.stdout.buffer.write(saving.encoded(revision))
+        return
     written = backup = None
     if output:
         saving.write_copy(revision, output, file if is_file else None)
@@ -79,7 +115,7 @@ def revise(
     _show_revision(revision, model, alpha, diff=editable and not written)
     if written:
         say(f"Wrote {written}." + (f" The original is in {backup}." if backup else ""))
-    elif editable and revision.edits and not is_file:
+    elif editable and revision.edits and (demo or not is_file):
         say("Nothing was written: -o writes the revised draft.")
     elif editable and revision.edits:
         say(
@@ -120,7 +156,7 @@ def _ask(question: str, answers: str) -> str | None:
 
 def _show_revision(revision: "Revision", model: "ArticleModel", alpha: float, *, diff: bool) -> None:
     from optint_writing.edits import report
-    from optint_writing.wording import counted, gain_sentence, source_sentence
+    from optint_writing.wording import clicks_sentence, counted, gain_sentence, source_sentence
 
     draft, edits = revision.draft, revision.edits
     if diff and edits:
@@ -133,6 +169,14 @@ def _show_revision(revision: "Revision", model: "ArticleModel", alpha: float, *,
         place = f"paragraph {row}" if draft.format == "docx" else f"{row}:{column}"
         say(f"  {place:<8} {report.in_words(edit)}" + (f"  ({edit.reason})" if edit.reason else ""))
     say()
+    if revision.title:
+        from optint_writing.headlines import UPWORTHY
+
+        if not revision.title.edits:
+            say(f'Change the title yourself, to "{revision.title.new}".')
+        say(clicks_sentence(revision.title.gain, alpha))
+        say(UPWORTHY, dim=True)
+        say()
     if revision.body:
         changes = "this edit" if len(revision.body) == 1 else "these edits"
         say(gain_sentence(revision.gain, model, alpha, changes + (" to the body" if revision.title else "")))
@@ -143,13 +187,6 @@ def _show_revision(revision: "Revision", model: "ArticleModel", alpha: float, *,
             say("--alpha 0.5 accepts any edit that is more likely to help than not.")
         if revision.judged:
             say("`optint write advise` also weighs links, images and length.")
-    if revision.title:
-        from optint_writing.headlines import UPWORTHY
-
-        if not revision.title.edits:
-            say(f'Change the title yourself, to "{revision.title.new}".')
-        say(report.clicks_sentence(revision.title.gain, alpha))
-        say(UPWORTHY, dim=True)
 
 
 def compare(
@@ -164,10 +201,10 @@ def compare(
 ) -> None:
     """Score your own revision of a draft, feature by feature."""
     from optint_writing.edits.comparison import compare_drafts
-    from optint_writing.edits.report import clicks_sentence
     from optint_writing.headlines import UPWORTHY, compare_headlines
     from optint_writing.model import load_article_model
     from optint_writing.readers import read_draft
+    from optint_writing.wording import clicks_sentence
 
     if str(before) == str(after) == "-":
         raise InputError("only one of the two drafts can come from standard input. Give the other as a file.")
@@ -200,20 +237,18 @@ def compare(
 
 
 def _show_comparison(comparison: "Comparison", model: "ArticleModel", alpha: float) -> None:
-    from optint_writing.archive.names import ARCHIVE_LABELS
-    from optint_writing.features import LABELS
+    from optint_writing.features import label
     from optint_writing.wording import gain_sentence, signed, source_sentence
 
-    labels = {**LABELS, **ARCHIVE_LABELS}
     if comparison.unknown:
-        names = ", ".join(labels[name] for name in comparison.unknown)
+        names = ", ".join(map(label, comparison.unknown))
         warn(f"only one of the files shows these, so they count as unchanged: {names}.", label="Note")
     if not comparison.changes:
         say(comparison.reason or "The bodies do not differ in anything that the model measures.")
         return
     rows = [
         (
-            labels[change.feature],
+            label(change.feature),
             *(f"{value:,.0f}" if value % 1 == 0 or value > 100 else f"{value:.3f}" for value in values),
             signed(change.gain.mean, model),
             signed(change.gain.bound, model, round_down=True),

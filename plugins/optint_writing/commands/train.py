@@ -134,16 +134,15 @@ def _is_model(path: Path) -> bool:
 
 
 def _show(training: "Training", output: Path) -> None:
-    from optint_writing.archive.names import ARCHIVE_LABELS
-    from optint_writing.features import LABELS
+    from optint_writing.features import label
 
-    model, accuracy, labels = training.model, training.accuracy, {**LABELS, **ARCHIVE_LABELS}
+    model, accuracy = training.model, training.accuracy
     say(f"Learned {model.outcome} from {model.source}.", bold=True)
     channels = f", and the channels {', '.join(model.channels)}" if model.channels else ""
     say(f"\nIt weighs {len(model.inputs)} features{channels}.")
     by_need = defaultdict(list)
     for name, needs in training.missing.items():
-        by_need[needs].append(labels[name])
+        by_need[needs].append(label(name))
     for needs, names in by_need.items():
         say(f"  With {needs} it would also weigh: {', '.join(names)}.")
     if training.topics:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from optint_core import Gain
 from optint_writing.draft import Draft
 from optint_writing.features import title_features
-from optint_writing.model import ArticleModel
+from optint_writing.model import NO_GAIN, ArticleModel
 from optint_writing.scope import why_not
 
 
@@ -37,9 +37,7 @@ def compare_drafts(
     old, new = model.features(before), model.features(after)
     for draft, features in ((before, old), (after, new)):
         if reason := why_not(draft, features, model):
-            return Comparison(
-                Gain(0.0, 0.0, 0.0), reason=reason if model.refusal else f"{draft.name}: {reason}"
-            )
+            return Comparison(NO_GAIN, reason=reason if model.refusal else f"{draft.name}: {reason}")
 
     # The headline model judges the title: its effect is not counted a second time here.
     names = [item.name for item in model.inputs if item.name not in title_features(None)]

@@ -14,14 +14,14 @@ def lexicon_edits(text: str, *, title: bool = False) -> Iterator[Edit]:
     """At each word, the longest rule that fits."""
     words = split_words(text)
     title_case = title and grammar.is_title_case(text)
-    index = rules_by_first_word()
+    index, keys = rules_by_first_word(), tuple(word.key for word in words)
     for first, word in enumerate(words):
         for rule in index.get(word.key, ()):
             stop = first + len(rule.old)
-            context = Context(words, first, stop, title_case)
-            if tuple(w.key for w in words[first:stop]) != rule.old or not context.fits(rule):
+            if keys[first:stop] != rule.old:
                 continue
-            if edit := _edit(text, context, rule):
+            context = Context(words, first, stop, title_case)
+            if context.fits(rule) and (edit := _edit(text, context, rule)):
                 yield edit
                 break
 

@@ -15,11 +15,11 @@ _VERBATIM = re.compile(
     | \[[^\[\]]{1,500}\]                            # link text and editorial insertions
     | (?<!\S)\S*(?:\w[./\\@=:]\w|://|\w\(|_\w+_\w)\S*   # addresses, paths and identifiers
     | (?<!\w)[@\#$/\\-]+\w[\w-]*                    # handles, hashtags and flags
-    | (?<!\w)['‘](?=\w)(?:[^'‘’]|(?<=\w)['’](?=\w)){1,1000}['’](?!\w)   # single quotes
     | ^[ \t]*>.*$                                   # quoted mail
     """,
     re.VERBOSE | re.MULTILINE,
 )
+SINGLE_QUOTED = re.compile(r"(?<!\w)['‘](?=\w)(?:[^'‘’]|(?<=\w)['’](?=\w)){1,1000}['’](?!\w)")
 _DOUBLE_QUOTE = re.compile(r"[\"“”„«»]")
 _WORD = re.compile(r"\w+(?:['’-]\w+)*")
 
@@ -31,7 +31,8 @@ class Protection:
         self._text = text
         self._title_case = title and is_title_case(text)
         self._closed = bytearray(len(text))
-        matches = (match.span() for pattern in (_VERBATIM, _kept()) for match in pattern.finditer(text))
+        patterns = (_VERBATIM, SINGLE_QUOTED, _kept())
+        matches = (match.span() for pattern in patterns for match in pattern.finditer(text))
         for start, end in (*matches, *quotations(text)):
             self._closed[start:end] = b"\1" * (end - start)
 

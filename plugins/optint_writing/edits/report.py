@@ -6,10 +6,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from optint_writing.edits.edit import Edit
-from optint_writing.wording import confidence, percent
 
 if TYPE_CHECKING:
-    from optint_core import Gain
     from optint_writing.edits.candidates import Candidate
     from optint_writing.edits.revision import Revision
 
@@ -40,20 +38,6 @@ def in_context(revision: "Revision", candidate: "Candidate") -> str:
     tail = tail if len(tail) <= _EXCERPT else tail[:_EXCERPT].rpartition(" ")[0] + " ..."
     added = f"{{+{edit.new}+}}" if edit.new else ""
     return f"{head}[-{edit.old}-]{added}{tail}".replace("\ufffc", "...")
-
-
-def clicks_sentence(gain: "Gain", alpha: float) -> str:
-    """What a title's gain means, whichever its sign."""
-    size, bound = percent(gain.mean), percent(gain.bound, round_down=True)
-    sure = gain.bound > 0
-    doubt = (
-        f"at least {bound}, with {confidence(alpha)}"
-        if sure
-        else f"a loss of up to {bound} cannot be ruled out"
-    )
-    return (
-        f"Titles changed this way got about {size} {'fewer' if gain.mean < 0 else 'more'} clicks ({doubt})."
-    )
 
 
 def to_json(revision: "Revision") -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """A draft's revision: the edits worth making, and the gain of the text as it would then stand."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from optint_core import Gain
@@ -11,11 +11,17 @@ from optint_writing.edits.proposers import Proposer
 from optint_writing.edits.selection import select
 from optint_writing.edits.title import TitleChange, better_title
 from optint_writing.features import Features
-from optint_writing.model import ArticleModel
+from optint_writing.model import NO_GAIN, ArticleModel
 from optint_writing.readers import parse_draft
 from optint_writing.scope import is_english, why_not
 
-NO_GAIN = Gain(0.0, 0.0, 0.0)
+KEEPABLE = {
+    "title": ("title",),
+    "wording": ("plain", "wordy"),
+    "hedges": ("hedge",),
+    "intensifiers": ("intensifier",),
+}
+"""What ``--keep`` can name, with the kinds of edit that it rules out."""
 
 
 @dataclass(frozen=True)
@@ -53,12 +59,19 @@ class Reviser:
         self.channel = model.channel_of(draft, channel)
         self.features = model.features(draft)
 
-    def revise(self, proposers: Sequence[Proposer] | None = None, *, keep_title: bool = False) -> Revision:
+    def revise(self, proposers: Sequence[Proposer] | None = None, *, keep: Collection[str] = ()) -> Revision:
+        """``keep`` holds the kinds of edit not to make."""
         draft = self.draft
-        title = None if keep_title or not is_english(draft.prose) else better_title(draft, alpha=self.alpha)
+        title = (
+            None if "title" in keep or not is_english(draft.prose) else better_title(draft, alpha=self.alpha)
+        )
         if reason := why_not(draft, self.features, self.model):
             return Revision(draft, (), NO_GAIN, title, reason=reason, judged=False)
-        candidates = [c for c in find_candidates(draft, proposers) if _can_be_saved(c.in_source, draft)]
+        candidates = [
+            c
+            for c in find_candidates(draft, proposers)
+            if c.in_block.kind not in keep and _can_be_saved(c.in_source, draft)
+        ]
         if not candidates:
             return Revision(
                 draft, (), NO_GAIN, title, reason="No word or phrase here has a safe replacement."

@@ -12,7 +12,7 @@ from optint_writing.edits.revision import Revision
 def write_copy(revision: Revision, path: Path, original: Path | None) -> None:
     if original is not None and path.exists() and path.samefile(original):
         raise InputError(f"{path} is the draft itself. Use --apply, which keeps a backup, or another name.")
-    data = _encoded(revision)
+    data = encoded(revision)
     if original is not None and original.is_file():
         _checked_original(revision, original)
     with atomic_write(path) as file:
@@ -21,7 +21,7 @@ def write_copy(revision: Revision, path: Path, original: Path | None) -> None:
 
 def replace_file(revision: Revision, path: Path) -> Path:
     """Put the revision in the draft's place, and return the backup: ``NAME.bak``, else ``NAME.2.bak``."""
-    original, data = _checked_original(revision, path), _encoded(revision)
+    original, data = _checked_original(revision, path), encoded(revision)
     if not os.access(path, os.W_OK):
         raise InputError(f"{path} is read-only. Nothing was changed; write a copy with -o.")
     names = (f"{path.name}{f'.{number}' if number > 1 else ''}.bak" for number in itertools.count(1))
@@ -29,12 +29,16 @@ def replace_file(revision: Revision, path: Path) -> Path:
     with atomic_write(backup) as file:
         shutil.copymode(path, file.name)  # a private draft must not get a public backup
         file.write(original)
-    with atomic_write(path) as file:
-        file.write(data)
+    try:
+        with atomic_write(path) as file:
+            file.write(data)
+    except InputError:  # the draft is as it was, so its backup would only be litter
+        backup.unlink()
+        raise
     return backup
 
 
-def _encoded(revision: Revision) -> bytes:
+def encoded(revision: Revision) -> bytes:
     return revision.draft.bom + revision.text.encode(revision.draft.encoding)
 
 

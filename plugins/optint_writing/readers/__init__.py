@@ -11,7 +11,7 @@ from pathlib import Path
 
 from optint_core import InputError
 from optint_datasets import decode_text
-from optint_writing.draft import Draft, Format, host_of
+from optint_writing.draft import Draft, Format, site_of
 
 SUFFIXES: dict[str, Format] = {
     **dict.fromkeys((".md", ".markdown", ".mdown", ".mkd", ".mdx", ".qmd", ".rmd"), "markdown"),
@@ -146,5 +146,5 @@ def _with_options(draft: Draft, title: str | None, site: str | None) -> Draft:
     if title is not None and title != draft.title:
         draft = replace(draft, title=" ".join(title.split()) or None, title_span=None)
     if site:
-        draft = replace(draft, site=host_of(site if "//" in site else f"//{site}"))
+        draft = replace(draft, site=site_of(site))
     return draft

@@ -5,7 +5,7 @@ import pytest
 from optint_cli import run
 from optint_datasets import read_table
 from optint_writing.archive.addresses import Addresses
-from optint_writing.archive.cells import read_dates, read_results, read_tags
+from optint_writing.archive.cells import read_dates, read_results, read_tags, read_title
 from optint_writing.archive.history import tag_key
 from optint_writing.archive.reading import read_archive
 from optint_writing.archive.scale import choose_scale
@@ -145,3 +145,14 @@ def test_a_model_never_takes_the_place_of_a_draft(blog, tmp_path):
     (tmp_path / "post.md").write_text("My work.")
     assert "is not a model" in run("write", "train", tmp_path / "a.csv", "-o", tmp_path / "post.md").stderr
     assert (tmp_path / "post.md").read_text() == "My work."
+
+
+@pytest.mark.parametrize(
+    ("cell", "title"),
+    [
+        ("<em>Bread</em> &amp; why it&#8217;s&nbsp;good ", "Bread & why it’s good"),
+        ("Why Vec<T> is fast, and R&D&copy is not", "Why Vec<T> is fast, and R&D&copy is not"),
+    ],
+)
+def test_a_title_loses_an_exports_markup_and_nothing_else(cell, title):
+    assert read_title(cell) == title

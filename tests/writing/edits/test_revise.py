@@ -1,6 +1,9 @@
 import codecs
+import errno
+import os
 import re
 import stat
+from unittest.mock import Mock
 
 import pytest
 
@@ -142,6 +145,35 @@ def test_interactive_makes_only_the_accepted_edits_and_restates_the_gain(post, b
     assert "We utilize the café’s oven to bake. It is a very old" in post.read_text()
 
 
+def test_as_a_filter_it_prints_the_revised_draft_alone(post, brevity, filler):
+    result = run("write", "revise", "-", "-o", "-", "--model", brevity, stdin=post.read_bytes())
+    assert result.stdout == AFTER.format(filler=filler)
+
+
+def test_keep_rules_out_a_kind_of_edit(post, brevity):
+    def kinds(*options):
+        answer = run("write", "revise", post, "--model", brevity, "--json", *options).json()
+        return {edit["kind"] for edit in answer["edits"]}
+
+    assert kinds() == {"plain", "wordy", "intensifier"}
+    assert kinds("--keep", "wording") == {"intensifier"}
+    assert kinds("--keep", "title,intensifier") == {"plain", "wordy"}
+
+
+@pytest.mark.parametrize("failing_write", [1, 2])
+@pytest.mark.parametrize(
+    ("failure", "status"), [(OSError(errno.ENOSPC, "Full"), 2), (KeyboardInterrupt(), 130)]
+)
+def test_a_full_disk_or_an_interrupt_leaves_the_draft_whole(
+    post, brevity, monkeypatch, failing_write, failure, status
+):
+    before = post.read_bytes()
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=[None] * (failing_write - 1) + [failure]))
+    assert run("write", "revise", post, "--model", brevity, "--apply").exit_code == status
+    assert {path.read_bytes() for path in post.parent.iterdir()} == {before}
+    assert status == 130 or list(post.parent.iterdir()) == [post]
+
+
 def test_interactive_saves_nothing_without_a_yes(post, brevity):
     before = post.read_bytes()
     assert run("write", "revise", post, "--model", brevity, "-i", stdin="a\n").exit_code == 0
@@ -182,6 +214,9 @@ def test_other_formats_get_the_list_and_are_never_written(tmp_path, brevity, fil
         (["{post}", "-o", "{post}"], "is the draft itself"),
         (["{post}", "--apply", "-o", "x.md"], "Give one of them"),
         (["-", "--apply"], "need a saved file"),
+        (["--demo", "--apply"], "stays as it is"),
+        (["{post}", "--keep", "links"], "Choose from title, wording, hedges, intensifiers"),
+        ([], "give one draft"),
     ],
 )
 def test_bad_requests_name_the_cause(post, brevity, arguments, cause):
@@ -232,7 +267,7 @@ def test_real_drafts_keep_their_links_code_and_numbers(real_data, linear_model):
     model, made = linear_model(n_tokens_content=-0.02, average_token_length=-0.3), 0
     for path in sorted((real_data / "writing" / "article_files").glob("*.m*")):
         draft = read_draft(path)
-        revision = Reviser(draft, model).revise(keep_title=True)
+        revision = Reviser(draft, model).revise(keep=["title"])
         made += len(revision.edits)
         for pattern in (r"\d+", r"`+[^`]*`+", r"https?://\S+", r"\[[^\]]*\]", r"\n"):
             assert re.findall(pattern, revision.text) == re.findall(pattern, draft.source)
