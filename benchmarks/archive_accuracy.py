@@ -1,6 +1,6 @@
 """What training gives on two real archives, and how well the shipped model does on them.
 
-OPTINT_DATA=... python benchmarks/archive_accuracy.py [--shuffles 10]
+OPTINT_DATA=... python benchmarks/archive_accuracy.py [--shuffles 10] [--quick]
 """
 
 import argparse
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from optint_datasets import read_table
+from optint_datasets import Table, read_table
 from optint_writing.advice.search import advise
 from optint_writing.archive.accuracy import Accuracy, score
 from optint_writing.archive.articles import draft_of_cell
@@ -49,9 +49,9 @@ def shuffled(collection: Collection, seed: int) -> Collection:
     return replace(collection, articles=[replace(a, entry=replace(a.entry, result=y)) for a, y in pairs])
 
 
-def advice_given(path: Path, model: ArticleModel) -> dict[str, int]:
+def advice_given(table: Table, model: ArticleModel) -> dict[str, int]:
     """How many of the archive's own articles get each kind of advice."""
-    table, counts = read_table(path), {"any": 0}
+    counts = {"any": 0}
     for _, row in table.frame.iterrows():
         draft = draft_of_cell(row["text"] or "", "text", "", " ".join((row["title"] or "").split()), None)
         pieces = advise(replace(draft, tags=read_tags(row[table.column("tags", "topics")])), model).pieces
@@ -65,10 +65,17 @@ def main() -> None:
     parser.add_argument(
         "--shuffles", type=int, default=0, help="trainings on shuffled results, for each archive"
     )
-    shuffles = parser.parse_args().shuffles
-    for name, outcome, columns in ARCHIVES:
+    parser.add_argument("--quick", action="store_true", help="the first 45 articles of one archive")
+    options = parser.parse_args()
+    shuffles = options.shuffles
+    if not os.environ.get("OPTINT_DATA"):
+        print("Skipped: set OPTINT_DATA to the folder of public data sets.")
+        return
+    for name, outcome, columns in ARCHIVES[-1:] if options.quick else ARCHIVES:
         path = Path(os.environ["OPTINT_DATA"]) / "writing" / name
-        collection = read_archive(read_table(path), outcome=outcome, columns=columns)
+        table = read_table(path)
+        table = replace(table, frame=table.frame.head(45)) if options.quick else table
+        collection = read_archive(table, outcome=outcome, columns=columns)
         training = train_model(collection)
         print(
             f"{name}, {outcome}: {len(collection.articles)} articles, {len(training.model.inputs)} features"
@@ -76,7 +83,7 @@ def main() -> None:
         print(f"  own model, held out  {shown(training.accuracy)}")
         print(f"  shipped model        {shown(transfer(collection))}")
         print(
-            f"  advice               {training.model.refusal or advice_given(path, training.model)}",
+            f"  advice               {training.model.refusal or advice_given(table, training.model)}",
             flush=True,
         )
         if shuffles:

@@ -1,4 +1,4 @@
-"""How well the writing plugin reads, measures and predicts: the figures of docs/article-model.md.
+"""How well the writing plugin reads, measures and predicts: the figures of docs/authors.md.
 
 OPTINT_DATA=... python benchmarks/writing_accuracy.py [--quick]
 """
@@ -34,14 +34,14 @@ def features_against_table(table: pd.DataFrame, texts: pd.DataFrame) -> None:
         print(f"  {name:<28}{np.median(error):.3f}")
 
 
-def prediction(table: pd.DataFrame) -> None:
+def prediction(table: pd.DataFrame, *, with_peers: bool) -> None:
     model = load_article_model()
     seen, held_out = split(usable_articles(table))
     print(f"Correlation with log shares on {len(held_out):,} unseen articles (at least 0.31)")
     print(f"  {'shipped model':<28}{correlation(model, held_out):.3f}")
     train, test = (design_matrix(model, part, part["channel"]) for part in (seen, held_out))
     peers = {"gradient boosting": HistGradientBoostingRegressor(random_state=0), "linear": LinearRegression()}
-    for name, peer in peers.items():
+    for name, peer in peers.items() if with_peers else ():
         predicted = peer.fit(train, np.log(seen["shares"])).predict(test)
         print(f"  {name:<28}{np.corrcoef(predicted, np.log(held_out['shares']))[0, 1]:.3f}")
 
@@ -80,15 +80,20 @@ def pages_against_readability(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--quick", action="store_true", help="use 150 of the 2,000 texts")
+    parser.add_argument("--quick", action="store_true", help="40 of the 2,000 texts, and no other models")
+    quick = parser.parse_args().quick
+    if not os.environ.get("OPTINT_DATA"):
+        print("Skipped: set OPTINT_DATA to the folder of public data sets.")
+        return
     folder = Path(os.environ["OPTINT_DATA"]) / "writing"
     table = load_online_news()
     texts = pd.read_json(folder / "mashable_texts.jsonl.gz", lines=True)
-    if parser.parse_args().quick:
-        texts = texts.sample(150, random_state=0)
+    if quick:
+        texts = texts.sample(40, random_state=0)
     features_against_table(table, texts)
-    prediction(table)
-    pages_against_readability(folder / "article_files")
+    prediction(table, with_peers=not quick)
+    if not quick:
+        pages_against_readability(folder / "article_files")
     coverage(texts)
 
 

@@ -59,7 +59,7 @@ def write_draft(path: Path, words: int, seed: int) -> Path:
     return path
 
 
-def cold_start(folder: Path, repeats: int, clock: Clock) -> None:
+def cold_start(folder: Path, rounds: int, clock: Clock) -> None:
     advise_on = [sys.executable, "-m", "optint_cli", "write", "advise"]
     commands = {
         "import spacy, textblob": [sys.executable, "-c", "import spacy, textblob"],
@@ -68,14 +68,15 @@ def cold_start(folder: Path, repeats: int, clock: Clock) -> None:
     }
     compiling = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     times: dict[str, list[float]] = {name: [] for name in commands}
-    for _ in range(repeats + 1):  # the first round compiles the bytecode
+    for _ in range(rounds):
         for name, command in commands.items():
             times[name].append(
                 timed(
                     lambda c=command: subprocess.run(c, check=True, capture_output=True, env=compiling), clock
                 )
             )
-    baseline, *ours = (statistics.median(runs[1:]) for runs in times.values())
+    # The first round compiles the bytecode.
+    baseline, *ours = (statistics.median(runs[1:] or runs) for runs in times.values())
     print(f"Cold start on 1,000 words; import spacy, textblob takes {baseline:.2f} s")
     for name, seconds in zip(list(commands)[1:], ours, strict=True):
         print(f"  {name:<18}{seconds:.2f} s, {seconds / baseline:.2f}x (target: at most 1.3x)")
@@ -112,8 +113,8 @@ def main() -> None:
     options = parser.parse_args()
     clock = cpu_time if options.cpu else time.perf_counter
     with tempfile.TemporaryDirectory() as name:
-        cold_start(Path(name), 1 if options.quick else 5, clock)
-        further_drafts(Path(name), 5 if options.quick else 30, clock)
+        cold_start(Path(name), 1 if options.quick else 6, clock)
+        further_drafts(Path(name), 3 if options.quick else 30, clock)
         growth(Path(name), (15_000, 30_000) if options.quick else (20_000, 100_000), clock)
 
 
