@@ -4,6 +4,7 @@ python benchmarks/paper_mashable.py [--quick] [--plot docs/img/mashable.png] [--
 """
 
 import argparse
+import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from optint_core import Constraints, GaussianProcess, InputError, atomic_write, best_personal
 from optint_datasets.public import load_online_news
 
+DATA = "writing/online_news_popularity.csv.gz"
 CHANNELS = [
     f"data_channel_is_{name}" for name in ("lifestyle", "entertainment", "bus", "socmed", "tech", "world")
 ]
@@ -41,13 +43,15 @@ class Size:
     splits: int
     train: int
     improve: int
+    rows: int | None = None
+    """In all three parts. By default, the whole table."""
 
 
 def split(size: Size, seed: int) -> list[pd.DataFrame]:
     """Training, improvement and held-out rows, in the training rows' standard deviations."""
     news = load_online_news()
     table = news[FEATURES].assign(y=np.log(news["shares"]))
-    order = np.random.default_rng(seed).permutation(len(table))
+    order = np.random.default_rng(seed).permutation(len(table))[: size.rows]
     parts = [table.iloc[rows] for rows in np.split(order, [size.train, size.train + size.improve])]
     return [(part - parts[0].mean()) / parts[0].std() for part in parts]
 
@@ -110,7 +114,8 @@ def report_gains(articles: pd.DataFrame) -> None:
             f"{recipe}, alpha {alpha}: expected gain {group['expected'].mean():.3f}, bound "
             f"{group['bound'].mean():.3f}, "
             f"benchmark below the bound {(group['gain'] < group['bound']).mean():.0%}, "
-            f"abstained {(~sizes.any(1)).sum()}, shifts at the limit {(sizes[sizes > 0] > 1.999).mean():.0%}"
+            f"abstained {(~sizes.any(1)).sum()}, "
+            f"shifts at the limit {(sizes > 1.999).sum() / max(1, (sizes > 0).sum()):.0%}"
         )
     for recipe, group in articles.groupby("recipe", sort=False):
         pairs = group.pivot(index=["split", "article"], columns="alpha", values="gain")
@@ -163,7 +168,10 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="where to draw the figure")
     parser.add_argument("--cache", type=Path, help="a folder that keeps finished splits")
     arguments = parser.parse_args()
-    size = Size(1, 150, 12) if arguments.quick else Size(5, 5000, 300)
+    size = Size(1, 150, 6, 2000) if arguments.quick else Size(5, 5000, 300)
+    if arguments.quick and not Path(os.environ.get("OPTINT_DATA", ""), DATA).is_file():
+        print(f"Skipped: --quick downloads nothing, and OPTINT_DATA holds no {DATA}.")
+        return
     run = Memory(arguments.cache, verbose=0).cache(trial)
 
     fits, parts = {}, []
