@@ -103,9 +103,10 @@ class Evaluation:
         if not self.trusted:
             return f"Do not trust rankings from these data: proposals did not beat chance ({facts})."
         if ours["coverage"] < 1 - 2 * self.alpha:
+            met = f"{ours['coverage'] * ours['proposals']:,.0f} of {ours['proposals']:,.0f}"
             return (
                 f"Use as a shortlist, not a promise: proposals beat chance ({facts}), "
-                f"but only {ours['coverage']:.0%} met their bound."
+                f"but only {met} met their bound."
             )
         return f"Trust rankings from these data: proposals beat chance ({facts}) and met their bounds."
 

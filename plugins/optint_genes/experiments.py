@@ -26,6 +26,20 @@ _CONTROL = re.compile(
 )
 
 
+def perturbation_column(data: Expression, column: str | None) -> str:
+    """The annotation that names each sample's perturbed gene: ``column``, or one with a usual name."""
+    if column is None:
+        present = {str(name).lower(): name for name in data.obs}
+        column = next((present[name] for name in PERTURBATION_COLUMNS if name in present), None)
+    if column is None:
+        raise InputError(
+            f"{data.source} does not say which gene was perturbed in each sample. Add a column called "
+            "perturbed, or name one with --perturbed-column "
+            f"(it has: {listing(data.obs.columns) or 'none'})."
+        )
+    return column
+
+
 @dataclass(frozen=True)
 class Experiment:
     """Samples, each labelled with the gene that was perturbed in it or as a control."""
@@ -36,15 +50,7 @@ class Experiment:
 
     @classmethod
     def of(cls, data: Expression, column: str | None = None, control: str | None = None) -> "Experiment":
-        if column is None:
-            present = {str(name).lower(): name for name in data.obs}
-            column = next((present[name] for name in PERTURBATION_COLUMNS if name in present), None)
-        if column is None:
-            raise InputError(
-                f"{data.source} does not say which gene was perturbed in each sample. Add a column called "
-                "perturbed, or name one with --perturbed-column "
-                f"(it has: {listing(data.obs.columns) or 'none'})."
-            )
+        column = perturbation_column(data, column)
         if (unlabelled := data.annotation(column).isna().to_numpy()).any():
             data = data.take(~unlabelled).noting(f"Left out {unlabelled.sum():,} samples without {column}.")
         labels = data.obs[column].astype(str).to_numpy(dtype=str)

@@ -8,6 +8,8 @@ from optint_datasets import decode_text, read_table
 from optint_genes.readers.orientation import GENE_HEADER
 
 _LIST_FILE = re.compile(r"\.(txt|csv|tsv|gmt|xlsx|lst|list)$", re.I)
+_TITLE_ROWS = 4
+"""A table's header is looked for this far down, as a supplementary table has a title above it."""
 
 
 def is_file(text: str) -> bool:
@@ -43,9 +45,14 @@ def read_list(path: Path) -> list[str]:
         rows = [[cell.strip(" \"'") for cell in re.split(r"[,;\t]", line)] for line in _lines(path)]
     if len(rows) == 1:
         rows = [[name] for cell in rows[0] for name in cell.split()]
-    headed = [index for index, cell in enumerate(rows[0] if rows else ()) if _is_header(cell)]
-    column = headed[0] if headed else 0
-    names = [row[column] for row in rows[bool(headed) :] if len(row) > column and row[column]]
+    headers = (
+        (line + 1, column)
+        for line, row in enumerate(rows[:_TITLE_ROWS])
+        for column, cell in enumerate(row)
+        if _is_header(cell)
+    )
+    start, column = next(headers, (0, 0))
+    names = [row[column] for row in rows[start:] if len(row) > column and row[column]]
     if not names:
         raise InputError(f"{path} lists no genes. Put one gene on each line.")
     return names

@@ -20,7 +20,7 @@ def _predict(tasks: list[Task]) -> list[tuple[object, ...]]:
     responses = Responses(tasks[0].outcome)
     rows: list[tuple[object, ...]] = []
     for task in tasks:
-        for gene in task.passed if task.screened else task.doses:
+        for gene in task.eligible(task.settings.view):
             found = responses.screened_effect(task, [gene], task.settings.view)
             asked = (task.target, task.settings.direction, gene)
             rows.append((*asked, found.mean, found.std, found.bound, task.outcome.std(ddof=1)))

@@ -98,7 +98,9 @@ class _Judge:
         if row.gain.mean <= 0:
             return "it is not expected to help"
         if row.gain.mean + special.ndtri(self.settings.alpha) * row.gain.std > 0:
-            return f"the best of {self.task.n_candidates:,} candidates can look this good by chance"
+            count = self.task.n_candidates
+            luckiest = f"the best of {count:,} candidates" if count > 1 else "an unrelated gene"
+            return f"{luckiest} can look this good by chance"
         return "the opposite effect cannot be ruled out"
 
     def _upset(self, row: Row) -> list[str]:

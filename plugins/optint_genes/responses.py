@@ -47,8 +47,7 @@ class Responses:
         if set(genes) <= set(task.passed):
             return found
         bound = found.mean + float(ndtri(task.settings.alpha / task.n_candidates)) * found.std
-        # The best of thousands lies further out in the tail than a normal law can be trusted.
-        return replace(found, bound=min(bound, 0.0) if task.screened else bound)
+        return replace(found, bound=bound if set(genes) <= set(task.eligible(view)) else min(bound, 0.0))
 
     def combination(self, task: Task, allowed: Sequence[str], size: int) -> list[str]:
         """The paper's forward stepwise fixing, with each gene pinned to its level."""

@@ -40,9 +40,15 @@ class Task:
     problem: str = ""
     """Why the question cannot be asked, if so."""
 
-    @property
-    def screened(self) -> bool:
-        return self.n_candidates > _most_modelled(self.settings)
+    def eligible(self, view: str) -> tuple[str, ...]:
+        """The genes that can be recommended.
+
+        The screen looks at one gene at a time, so it can miss what shows only with the others held still.
+        The joint model may overrule it on a short list, but not on the best of thousands, which lies further
+        out in the tail than a normal law can be trusted.
+        """
+        short = self.n_candidates <= _most_modelled(self.settings)
+        return tuple(self.doses) if short and view == "direct" else self.passed
 
 
 @dataclass(frozen=True)

@@ -69,10 +69,16 @@ def test_confounded_data_are_not_trusted(confounded):
     assert result["verdict"].startswith("Do not trust")
 
 
-def test_a_pilot_silences_confounded_data(confounded, ranked):
+def test_a_pilot_in_the_controls_own_file_silences_confounded_data(confounded, ranked, tmp_path):
     controls, knockouts = confounded
     assert ranked(controls, "g11", candidates=["g10"]).at["g10", "recommended"]
-    assert "pilot" in ranked(controls, "g11", candidates=["g10"], pilot=knockouts).at["g10", "reason"]
+    controls = controls.copy()
+    controls.obs["perturbed"] = "control"
+    anndata.concat([controls, knockouts], index_unique="-").write_h5ad(path := tmp_path / "screen.h5ad")
+    question = ["--target", "g11", "--candidates", "g10", "--where", "perturbed=control"]
+    found = run("genes", "rank", path, *question, "--pilot", path, "--json").json()
+    assert (found["targets"][0]["n_samples"], found["pilot"]["n_knockouts"]) == (40, 6)
+    assert "pilot" in found["targets"][0]["reason"]
 
 
 def test_a_pilot_leaves_causal_recommendations_standing(network, deletions, ranked):

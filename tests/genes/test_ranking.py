@@ -46,6 +46,15 @@ def test_an_upstream_gene_acts_through_its_relay_and_not_in_the_direct_view(lowe
     assert set(direct.index[direct["recommended"]]) == {"Relay", "Partner"}
 
 
+def test_the_direct_view_finds_an_effect_that_another_gene_masks(make_adata, ranked):
+    rng = np.random.default_rng(0)
+    cause = rng.normal(size=80)
+    brake = cause + rng.normal(0, 0.7, 80)
+    adata = make_adata({"cause": cause, "brake": brake, "y": cause - brake + rng.normal(0, 0.1, 80)})
+    assert not ranked(adata, "y").at["cause", "recommended"]
+    assert ranked(adata, "y", view="direct").at["cause", "recommended"]
+
+
 @pytest.mark.parametrize("options", [{"direction": "up"}, {"perturbation": "overexpress"}])
 def test_a_repressor_comes_first_when_the_question_is_turned_round(network, ranked, options):
     rows = ranked(network, "Marker", candidates=["Relay", "Brake"], **options)

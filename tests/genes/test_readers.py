@@ -116,6 +116,31 @@ def test_10x_files_with_a_prefix_give_their_gene_features(tmp_path):
         read(tmp_path)
 
 
+def test_10x_lists_that_went_through_a_spreadsheet_are_read(tmp_path):
+    io.mmwrite(tmp_path / "matrix.mtx", sparse.coo_array(VALUES.T))
+    (tmp_path / "barcodes.tsv").write_text("AAAC-1 \nAAAG-1 \n\n")
+    (tmp_path / "genes.tsv").write_text("G1\tA\t\nG2\tB\t\nG3\tC\t\n\t\t\n", encoding="utf-16")
+    found = read(tmp_path)
+    assert (list(found.obs_names), list(found.var_names)) == (["AAAC-1", "AAAG-1"], ["A", "B", "C"])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_geo_series_gives_its_characteristics_as_annotations(encoding, tmp_path):
+    (path := tmp_path / "series.txt").write_text(
+        '!Series_title\t"x"\n!Sample_geo_accession\t"GSM1"\t"GSM2" \n'
+        '!Sample_characteristics_ch1\t"age: 31"\t"age: 58" \n!series_matrix_table_begin\n'
+        '"ID_REF"\t"GSM1"\t"GSM2"\n"A"\t1\t4\n"B"\t0\t5\n!series_matrix_table_end\n',
+        encoding=encoding,
+    )
+    assert read(path).obs["age"].tolist() == [31, 58]
+
+
+def test_a_sample_sheet_may_name_the_samples_in_any_column(tmp_path):
+    (table := tmp_path / "t.csv").write_text("gene,s1,s2\nA,1,4\nB,0,5\n")
+    (sheet := tmp_path / "sheet.csv").write_text("donor,library\nsecond,s2\nfirst,s1\n")
+    assert read_expression(table, samples=sheet).obs["donor"].tolist() == ["first", "second"]
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["a.h5ad", "a.zarr", "a.zarr.zip"])
 @pytest.mark.parametrize("layout", [np.array, sparse.csr_matrix, sparse.csc_matrix])
@@ -171,7 +196,13 @@ def test_genes_are_found_by_symbol_or_id_and_mistakes_are_named():
 
 @pytest.mark.parametrize(
     "content",
-    [b"A\nB\n", b"A, B", "\ufeffSymbol\r\nA\r\n\r\nB".encode("utf-16-le"), b'"","x"\n"1","A"\n"2","B"\n'],
+    [
+        b"A\nB\n",
+        b"Table S1\n\nscore,gene\n3,A\n2,B\n",
+        b"A, B",
+        "\ufeffSymbol\r\nA\r\n\r\nB".encode("utf-16-le"),
+        b'"","x"\n"1","A"\n"2","B"\n',
+    ],
 )
 def test_gene_lists_are_read_as_people_save_them(content, tmp_path):
     (path := tmp_path / "genes.txt").write_bytes(content)

@@ -1,6 +1,6 @@
 """``optint genes info``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -73,16 +73,22 @@ def info(
     say(f"Format:      {found.format}, genes in {found.genes_in}{', sparse' * found.matrix.is_sparse}")
     say(
         f"Values:      look like {_LOOKS[values.kind]}; {values.lowest:.6g} to {values.highest:.6g}, "
-        f"{values.zero_share:.0%} zeros, {values.n_missing:,} missing"
+        f"{values.zero_share:.1%} zeros, {values.n_missing:,} missing"
     )
     say(f"Genes:       {listing(labels, 4)}; {n_constant:,} constant")
     say(f"Samples:     {listing(found.obs.index, 3)}")
-    described = [
-        f"{name} ({'numbers' if column.dtype.kind == 'f' else f'{column.nunique():,} values'})"
-        for name, column in found.obs.items()
-    ]
+    described = [f"{name} ({_holds(column)})" for name, column in found.obs.items()]
     say(f"Annotations: {listing(described, 12) or 'none (--samples FILE adds them)'}")
     if genes:
         say()
         rows = [(gene["gene"], f"{gene['mean']:.3g}", f"{gene['std']:.3g}") for gene in genes]
         print_table(["Gene", "Mean", "SD"], rows, right=[1, 2])
+
+
+def _holds(column: Any) -> str:
+    from optint_genes.study import MOST_CODES
+
+    count = column.nunique()
+    if column.dtype.kind == "f" or (column.dtype.kind in "iu" and count > MOST_CODES):
+        return "numbers"
+    return "1 value" if count == 1 else f"{count:,} values"

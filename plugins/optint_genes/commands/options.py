@@ -38,7 +38,7 @@ View = Annotated[str, text("total|direct", "Let other candidates follow, or hold
 Perturbation = Annotated[str, text("KIND", "knockout, knockdown or overexpress.")]
 Remaining = Annotated[float, text("SHARE", "What a knockdown leaves.")]
 Normalize = Annotated[str, text("HOW", "auto (raw counts only), counts, log or none.")]
-Shortlist = Annotated[int | None, text("N", "The most candidates to model.  [default: 10; all of 20]")]
+Shortlist = Annotated[int | None, text("N", "Genes to model.  [default: all up to 20, else the best 10]")]
 MaxCells = Annotated[int, text("N", "The most samples to fit models to.")]
 PerturbedColumn = Annotated[str | None, text("COLUMN", "The annotation that names the perturbed gene.")]
 Control = Annotated[str | None, text("LABEL", "Its label for control samples.")]
@@ -74,15 +74,17 @@ def load(
 
 def load_experiment(path: Path, flags: Mapping[str, Any], controls: "Expression") -> "Experiment":
     """Read measured knockouts with the flags of their controls, as far as those apply to this file."""
-    from optint_genes.experiments import Experiment
+    from optint_genes.experiments import Experiment, perturbation_column
     from optint_genes.readers import read_like
 
     column = flags["perturbed_column"]
     options = {name: flags[name] for name in _READING}
     samples = flags["samples"] and Path(flags["samples"])
     data = read_like(path, controls, samples, annotations=[column] if column else [], **options)
-    shared = {name: values for name, values in conditions(flags["where"]).items() if name in data.obs}
-    return Experiment.of(data.where(shared), column, flags["control"])
+    # A condition that picks the controls out of a Perturb-seq file would leave it no knockouts.
+    shared = set(data.obs) - {perturbation_column(data, column)}
+    where = {name: values for name, values in conditions(flags["where"]).items() if name in shared}
+    return Experiment.of(data.where(where), column, flags["control"])
 
 
 def conditions(where: Iterable[str] | None) -> dict[str, list[str]]:

@@ -32,7 +32,7 @@ def read_expression_table(
     text_options: Mapping[str, Any],
 ) -> Expression:
     """``annotations`` names columns that describe samples even though they hold numbers."""
-    samples = _geo_samples(path)
+    samples = _geo_samples(path, text_options.get("encoding"))
     table = read_table(path, **text_options)
     frame, corner, format = table.frame, _names_column(table), "table"
     # Notes on renamed columns and skipped headers would contradict or repeat what is said here.
@@ -114,18 +114,19 @@ def _name_in_file(column: str, columns: pd.Index) -> str:
     return match[1] if match and match[1] in columns else column
 
 
-def _geo_samples(path: Path) -> pd.DataFrame | None:
+def _geo_samples(path: Path, encoding: str | None) -> pd.DataFrame | None:
     """The sample annotations of a GEO series matrix, or None for any other file."""
     if not path.is_file():  # a pipe can be read only once
         return None
     with path.open("rb") as file:
         packed = file.read(2) == b"\x1f\x8b"
     with gzip.open(path) if packed else path.open("rb") as stream:
-        if b"!Series_" not in stream.read(12):
+        if b"!Series_" not in stream.read(24).replace(b"\0", b""):  # UTF-16 pads with zeros
             return None
         stream.seek(0)
-        lines = decode_text(stream.read(), name=path.name).text.splitlines()
-    if sum(1 for line in lines if line.strip() and not line.startswith("!")) < 2:
+        text = decode_text(stream.read(), name=path.name, encoding=encoding).text
+    lines = [line.strip() for line in text.splitlines()]
+    if sum(1 for line in lines if line and not line.startswith("!")) < 2:
         raise InputError(
             f"{path.name} is a GEO series matrix with an empty table, as is usual for RNA-seq. "
             "Download the counts from the series' supplementary files."
@@ -149,13 +150,12 @@ def _geo_samples(path: Path) -> pd.DataFrame | None:
 
 
 def with_sample_sheet(data: Expression, path: Path) -> Expression:
-    """Add the columns of a table whose first column names the samples."""
-    sheet = read_table(path, text=[0]).frame
-    sheet = sheet.set_index(sheet.columns[0])
+    """Add the columns of a table in which the first column, or failing that another, names the samples."""
+    sheet, names = read_table(path, text=[0]).frame, data.obs.index.astype(str)
+    sheet = sheet.set_index(next((name for name in sheet if sheet[name].isin(names).any()), sheet.columns[0]))
     if sheet.index.has_duplicates:
         twice = listing(sheet.index[sheet.index.duplicated()].unique(), 3)
         raise InputError(f"{path.name} lists {twice} more than once. Keep one row for each sample.")
-    names = data.obs.index.astype(str)
     listed = names.isin(sheet.index)
     if not listed.any():
         raise InputError(

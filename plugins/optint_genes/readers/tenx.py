@@ -1,5 +1,7 @@
 """Cell Ranger output, versions 2 and 3 on: a Matrix Market folder or an HDF5 file."""
 
+import csv
+import gzip
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ import pandas as pd
 from scipy import io, sparse
 
 from optint_core import InputError
+from optint_datasets import decode_text
 from optint_genes.expression import Expression
 from optint_genes.matrix import Matrix
 from optint_genes.names import listing
@@ -44,8 +47,19 @@ def _companion(matrix: Path, *stems: str) -> pd.DataFrame:
     for name in (f"{start}{stem}.tsv" for start in (prefix, "") for stem in stems):
         for file in (matrix.with_name(name), matrix.with_name(f"{name}.gz")):
             if file.is_file():
-                return pd.read_csv(file, sep="\t", header=None, dtype=str, keep_default_na=False)
+                return _read_names(file)
     raise InputError(f"{matrix} has no {prefix}{stems[0]}.tsv(.gz) beside it. Put that file in its folder.")
+
+
+def _read_names(file: Path) -> pd.DataFrame:
+    """A list without a header, which may have been through a spreadsheet."""
+    content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+    lines = [line for line in decode_text(content, name=str(file)).text.splitlines() if line.strip()]
+    if not lines:
+        raise InputError(f"{file} is empty. Copy or download it again.")
+    separator = next((mark for mark in "\t,;" if mark in lines[0]), "\t")
+    rows = csv.reader((line.strip() for line in lines), delimiter=separator)
+    return pd.DataFrame([[cell.strip() for cell in row] for row in rows])
 
 
 def read_h5(path: Path, genome: str | None) -> Expression:
