@@ -50,6 +50,14 @@ def dream4_100(root: Path, networks: list[int]) -> Iterator[Case]:
         )
 
 
+def dream4_knockdowns(root: Path) -> Iterator[Case]:
+    for folder in (root / f"dream4_size100/net{network}" for network in range(1, 6)):
+        controls, lowered = (
+            read_expression(folder / f"{n}.csv.gz") for n in ("multifactorial", "knockdowns")
+        )
+        yield Case(controls, lowered, perturbation="knockdown")
+
+
 def dream4_10(root: Path) -> Iterator[Case]:
     for network in range(1, 6):
         yield Case(*pair(root / f"dream4_size10/net{network}"))
@@ -73,9 +81,10 @@ def single(root: Path, name: str, max_targets: int) -> Iterator[Case]:
 SETS: dict[str, Callable[[Path], Iterator[Case]]] = {
     "dream4-1-3": partial(dream4_100, networks=[1, 2, 3]),
     "dream4-4-5": partial(dream4_100, networks=[4, 5]),
+    "dream4-knockdowns": dream4_knockdowns,
     "dream4-size10": dream4_10,
     "yeast": yeast,
-    "papalexi": partial(single, name="papalexi2021_thp1", max_targets=40),
+    "papalexi": partial(single, name="papalexi2021_thp1", max_targets=299),
     "dixit": partial(single, name="dixit2016_bmdc_24tf", max_targets=24),
     "sachs-inhibitors": partial(sachs, activators=False),
     "sachs-activators": partial(sachs, activators=True),

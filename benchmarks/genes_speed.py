@@ -63,30 +63,36 @@ def timed(*arguments: object) -> tuple[float, float, dict]:
     return time.perf_counter() - start, peak, json.loads(answer)
 
 
+def one_target(folder: Path, n_cells: int, n_genes: int) -> float:
+    path = simulate(folder / "cells.h5ad", n_cells, n_genes, 1)
+    seconds, peak, answer = timed(path, "--target", "g0")
+    [first] = answer["targets"][0]["ranking"][0]["genes"]
+    print(f"{n_cells:,} cells x {n_genes:,} genes: {seconds:.1f} s, {peak:.2f} GB; first {first} (truth g1)")
+    return seconds
+
+
+def many_targets(folder: Path, n_targets: int) -> None:
+    path = simulate(folder / "screen.h5ad", 100, 2000, n_targets)
+    targets = ",".join(f"g{gene}" for gene in range(n_targets))
+    (one, _, first), (two, _, second) = (
+        timed(path, "--target", targets, "--shortlist", 5, "-j", jobs) for jobs in (1, 2)
+    )
+    print(f"{n_targets} targets, 100 samples x 2,000 genes: {one:.1f} s on one core, {two:.1f} s on two")
+    print(f"Two cores: {one / two:.2f}x (target: at least 1.6x); same results: {first == second}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--quick", action="store_true")
+    parser.add_argument("--quick", action="store_true", help="one small matrix")
     quick = parser.parse_args().quick
-    n_cells, n_genes, n_targets = (300, 1000, 2) if quick else (100_000, 20_000, 100)
     with tempfile.TemporaryDirectory() as folder:
-        seconds = []
-        for cells in (n_cells // 10, n_cells):
-            taken, peak, answer = timed(simulate(Path(folder, "a.h5ad"), cells, n_genes, 1), "--target", "g0")
-            first = answer["targets"][0]["ranking"][0]["genes"][0]
-            print(
-                f"{cells:,} cells x {n_genes:,} genes: {taken:.1f} s, {peak:.2f} GB; first {first} (truth g1)"
-            )
-            seconds.append(taken)
+        if quick:
+            one_target(Path(folder), 100, 1000)
+            return
+        small, large = (one_target(Path(folder), n_cells, 20_000) for n_cells in (10_000, 100_000))
         print("  targets at 100,000 cells: about 60 s, under 4 GB")
-        print(f"10x the cells: {seconds[1] / seconds[0]:.1f}x the time (target: at most 12x)")
-
-        path = simulate(Path(folder, "screen.h5ad"), 100, 2000, n_targets)
-        targets = ",".join(f"g{gene}" for gene in range(n_targets))
-        (one, _, first), (two, _, second) = (
-            timed(path, "--target", targets, "--shortlist", 5, "-j", jobs) for jobs in (1, 2)
-        )
-        print(f"{n_targets} targets: {one:.1f} s on one core, {two:.1f} s on two")
-        print(f"Two cores: {one / two:.2f}x (target: at least 1.6x); same results: {first == second}")
+        print(f"10x the cells: {large / small:.1f}x the time (target: at most 12x)")
+        many_targets(Path(folder), 100)
 
 
 if __name__ == "__main__":

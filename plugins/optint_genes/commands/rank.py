@@ -87,7 +87,7 @@ def rank(
     n_targets = len(questions.targets) + len(questions.signatures)
     if data is not None and not n_targets:
         raise InputError("say what to move: --target GENE, or --signature NAME=A,B,C.")
-    temporary = checkpoint is None and output is not None and n_targets > 1 and not output.is_char_device()
+    temporary = checkpoint is None and output is not None and n_targets > 1 and _is_ordinary(output)
     if temporary:
         checkpoint = Path(f"{output}.partial")
     with progress_bar() as progress:
@@ -129,6 +129,11 @@ def rank(
             "notes": screen.notes,
         }
     )
+
+
+def _is_ordinary(output: Path) -> bool:
+    """Whether a folder can be kept beside it, as it cannot beside ``/dev/stdout`` or a pipe."""
+    return not output.is_symlink() and (output.is_file() or not output.exists())
 
 
 def _draw(path: Path, screen: "Screen", study: "Study") -> None:
