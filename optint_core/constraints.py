@@ -89,7 +89,7 @@ class Constraints:
     integer: Collection[Any] = ()
     """Features that take whole numbers."""
     choices: Mapping[Any, Collection[Any]] | None = None
-    """The only values that a feature may be set to: some of a category's levels, or numbers such as (0, 1)."""
+    """The only values that a feature may be given: some of a category's levels, or numbers such as (0, 1)."""
     linear: Sequence[LinearConstraint] = ()
     costs: float | Mapping[Any, float] | None = None
     """The cost of moving a feature by one unit, or of switching a category. Features not named are free."""

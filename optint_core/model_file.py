@@ -96,6 +96,7 @@ def _describe(model: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         ],
         "outcome_mean": belief.level,
         "outcome_std": belief.spread,
+        "widening": belief.widening,
     }
     # An exact model's root is large, and quick to compute again.
     names = ["scales", "signal", "noise", "points", "weights", *([] if mixture.exact else ["root"])]
@@ -166,7 +167,7 @@ def _restore(description: dict[str, Any], own: dict[str, Any]) -> tuple[Belief, 
     root = own["root"] if "root" in own else exact_root(kernel, scales, signal, noise, points)
     mixture = Mixture(kernel, scales, signal, noise, points, own["weights"], root, exact="root" not in own)
     level, spread = float(description["outcome_mean"]), float(description["outcome_std"])
-    belief = ProcessBelief(columns, extent, mixture, level, spread)
+    belief = ProcessBelief(columns, extent, mixture, level, spread, float(description.get("widening", 1.0)))
     belief.population(extent.low[None], extent.high[None])  # fails unless the arrays' shapes fit together
 
     def build() -> Any:

@@ -102,7 +102,7 @@ def cost_path(
     """The best change at each price, from the cheapest up to the one that ignores cost.
 
     Each step costs more and has a higher bound than the one before, and ``cost_weight`` is the lambda that
-    found it. Without ``limits.costs``, one standard deviation of any feature, or a switch of category, costs 1.
+    found it. Without ``limits.costs``, one standard deviation of a feature, or a switch of category, costs 1.
     If no change is safe at any price, the list holds just that abstention.
     """
     if policy not in ("personal", "shift", "fix"):
@@ -144,9 +144,22 @@ def cost_path(
         if cheap.cost * 1.001 < middle.cost < dear.cost * 0.999:
             gaps += [(cheap, middle), (middle, dear)]
     progress("Tracing gain against cost", _PATH_POINTS, _PATH_POINTS)
+    return _corners(path)
 
-    frontier: list[Intervention] = []
+
+def _corners(path: list[Intervention]) -> list[Intervention]:
+    """The steps at which the path bends. Any other is a mere blend of its neighbours, or worse."""
+    margin = 1e-4 * max(plan.gain.bound for plan in path)
+    points, corners = [(0.0, 0.0)], []
     for plan in sorted(path, key=lambda plan: (plan.cost, -plan.gain.bound)):
-        if plan.gain.bound > (frontier[-1].gain.bound * (1 + 1e-4) if frontier else 0):
-            frontier.append(plan)
-    return frontier
+        cost, bound = plan.cost, plan.gain.bound
+        if bound <= points[-1][1] + margin * bool(corners):
+            continue
+        while corners and points[-1][0] > 0:
+            (left, low), (middle, height) = points[-2:]
+            if height > low + (bound - low) * (middle - left) / (cost - left) + margin:
+                break
+            del points[-1], corners[-1]
+        points.append((cost, bound))
+        corners.append(plan)
+    return corners

@@ -37,7 +37,8 @@ class Simulation:
 def simulate(function: str, n: int, *, d: int = 10, noise: float = 0.2, seed: int = 0) -> Simulation:
     """Draw ``n`` rows of ``d`` features, with Gaussian noise of standard deviation ``noise``.
 
-    ``function`` is "linear" (0.3 x0 + 0.7 x1), "quadratic" (1 - x0^2 - x1^2), "product" (x0 x1) or "noise" (0).
+    ``function`` is "linear" (0.3 x0 + 0.7 x1), "quadratic" (1 - x0^2 - x1^2), "product" (x0 x1)
+    or "noise" (0).
     """
     if function not in _FUNCTIONS:
         raise InputError(f"function must be one of {', '.join(_FUNCTIONS)}; got {function!r}.")

@@ -40,30 +40,31 @@ class ProcessBelief(Belief):
         mixture: Mixture,
         level: float,
         spread: float,
+        widening: float = 1.0,
     ) -> None:
-        """``mixture`` models (outcome - level) / spread, on features standardised by ``extent``."""
+        """``mixture`` models (outcome - level) / spread, on features standardised by ``extent``.
+
+        Its signal and noise variances are those fitted, times the square of ``widening``.
+        """
         self.columns, self.extent, self.mixture = columns, extent, mixture
-        self.level, self.spread = level, spread
+        self.level, self.spread, self.widening = level, spread, widening
         self.encoding = Encoding(columns, extent.centre, extent.unit)
 
     def _blend(self, mixture: Mixture, draws: Draws, floor: float = 0.0) -> Moments:
         """Match the mixture's first two moments: the variance within draws plus that between them."""
-        mean = draws.mean.mean(0)
+        spread, count = self.spread, mixture.draws
+        mean = draws.mean.sum(0) / count
         apart = draws.mean - mean
-        within = mixture.signal @ (draws.share.clip(0) + floor) / mixture.draws
-        variance = within + (apart**2).mean(0)
+        variance = (mixture.signal @ (np.maximum(draws.share, 0.0) + floor) + (apart**2).sum(0)) / count
         if draws.slopes is None:
-            return Moments(self.spread * mean, self.spread**2 * variance)
-        scales = mixture.scales[:, None, :]
+            return Moments(spread * mean, spread**2 * variance)
+        scales = mixture.scales[:, None, :] * (spread / count)
         of_mean = draws.slopes[0] * scales
         of_variance = (
-            draws.slopes[1] * scales * mixture.signal[:, None, None] + 2 * apart[..., None] * of_mean
+            draws.slopes[1] * (scales * mixture.signal[:, None, None]) + 2 * apart[..., None] * of_mean
         )
-        slopes = (
-            self.encoding.back(of_mean.mean(0)) * self.spread,
-            self.encoding.back(of_variance.mean(0)) * self.spread**2,
-        )
-        return Moments(self.spread * mean, self.spread**2 * variance, slopes)
+        slopes = self.encoding.back(of_mean.sum(0)), self.encoding.back(of_variance.sum(0)) * spread
+        return Moments(spread * mean, spread**2 * variance, slopes)
 
     def population(self, before: Floats, after: Floats) -> tuple[float, float]:
         mixture = self.mixture

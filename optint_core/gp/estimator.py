@@ -13,7 +13,7 @@ from optint_core.beliefs.process import ProcessBelief
 from optint_core.columns import Columns, Extent
 from optint_core.errors import InputError
 from optint_core.gp.encoding import Encoding
-from optint_core.gp.hyperparameters import EXACT_ROWS, choose
+from optint_core.gp.hyperparameters import EXACT_ROWS, WIDENING, choose
 from optint_core.gp.inducing import inducing_points
 from optint_core.gp.kernels import KERNELS
 from optint_core.gp.mixture import through_points, through_rows
@@ -37,8 +37,9 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
     ard
         One length-scale for each feature, or one for all (after standardising).
     hyperparameters
-        ``"average"`` accounts for the uncertainty of length-scales, signal and noise. ``"mle"`` keeps the
-        likeliest ones, as the paper does; its bounds are too confident.
+        ``"average"`` accounts for the uncertainty of length-scales, signal and noise, and up to 1,000 rows
+        widens standard deviations by a third for the kernel's own faults. ``"mle"`` keeps the likeliest
+        hyperparameters, as the paper does; its bounds are too confident.
     n_inducing
         The most inducing points to use; a table of no more rows than this is fitted exactly. By default a
         table of up to 1,000 rows is fitted exactly, and a larger one on up to 500 points.
@@ -99,14 +100,19 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
                     progress=progress,
                 )
             scales = np.exp(thetas[:, :-2]) * np.ones(rows.shape[1])
-            settings = (self.kernel, scales, np.exp(thetas[:, -2]), np.exp(thetas[:, -1]))
+            # Raising signal and noise alike widens the posterior and leaves its mean as it is.
+            widening = WIDENING if average and len(rows) <= EXACT_ROWS else 1.0
+            signal, noise = widening**2 * np.exp(thetas[:, -2:].T)
+            settings = (self.kernel, scales, signal, noise)
             if len(rows) <= (self.n_inducing or EXACT_ROWS):
                 mixture = through_rows(*settings, rows, y)
             else:
                 most = self.n_inducing or _INDUCING_POINTS
                 points = inducing_points(self.kernel, rows, thetas.max(0), most, rng)
                 mixture = through_points(*settings, rows, y, points, progress)
-        return self._adopt(ProcessBelief(columns, extent, mixture, float(outcome.centre[0]), spread))
+        return self._adopt(
+            ProcessBelief(columns, extent, mixture, float(outcome.centre[0]), spread, widening)
+        )
 
     def _adopt(self, belief: ProcessBelief) -> Self:
         self._belief = belief
@@ -115,8 +121,8 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         if all(isinstance(name, str) for name in belief.columns.names):
             self.feature_names_in_ = np.array(belief.columns.names, dtype=object)
         self.length_scales_ = belief.encoding.unit / belief.mixture.scales
-        self.signal_variance_ = belief.mixture.signal * belief.spread**2
-        self.noise_variance_ = belief.mixture.noise * belief.spread**2
+        self.signal_variance_ = belief.mixture.signal * (belief.spread / belief.widening) ** 2
+        self.noise_variance_ = belief.mixture.noise * (belief.spread / belief.widening) ** 2
         return self
 
     def __sklearn_is_fitted__(self) -> bool:

@@ -15,26 +15,19 @@ from optint_core.progress import Progress
 SAMPLED_ROWS = 500
 """Up to here hyperparameters are sampled; beyond, two sets do as well (docs/calibration.md)."""
 EXACT_ROWS = 1000
+WIDENING = 4 / 3
+"""By default the standard deviations of a fit to at most `EXACT_ROWS` rows are widened by this much.
+
+No kernel is quite right, and a search picks out its errors. The factor is measured (docs/calibration.md).
+"""
 
 _PILOT_ROWS = 500
 _TUNING_ROWS = 20_000
 _TUNING_POINTS = 200
 _MOST_EVALUATIONS = 200
 _SWITCHED_OFF = -30.0
-
-TUNE = dict(
-    base=-1.0,
-    per=1.1,
-    own=1.8,
-    shared=1.0,
-    smean=1.0,
-    ssd=2.0,
-    nmean=-1.0,
-    nsd=1.5,
-    draws=16,
-    thin=3,
-    leaps=6,
-)
+_DRAWS = 16
+_WORTH_INDUCING = 5
 
 
 @dataclass(frozen=True)
@@ -52,11 +45,11 @@ class Prior:
 
     @classmethod
     def over(cls, scales: int, columns: int) -> "Prior":
-        t = TUNE
-        slope = t["base"] - (t["per"] if scales > 1 else 0.5) * np.log(columns)
-        mean = np.array([*[slope] * scales, t["smean"], t["nmean"]])
-        covariance = np.diag([*[t["own"] ** 2] * scales, t["ssd"] ** 2, t["nsd"] ** 2])
-        covariance[:scales, :scales] += t["shared"] ** 2
+        slope = -1.0 - (1.1 if scales > 1 else 0.5) * np.log(columns)
+        # Logs of the slopes, the signal variance and the noise variance.
+        mean = np.array([*[slope] * scales, 3.0, -1.0])
+        covariance = np.diag(np.square([*[1.8] * scales, 2.0, 1.5]))
+        covariance[:scales, :scales] += 1.0
         to_theta = np.eye(scales + 2)
         to_theta[:scales, -2] = -0.5
         return cls(to_theta @ mean, np.linalg.inv(to_theta @ covariance @ to_theta.T))
@@ -146,20 +139,26 @@ def choose(
     exact = ExactLikelihood(kernel, X[pilot], y[pilot])
     theta = _mode(exact, scales, prior, progress)
 
+    likelihood: Likelihood = exact
     if prior and n <= SAMPLED_ROWS:
+        if n_inducing and n > _WORTH_INDUCING * n_inducing:
+            # Chosen for half the length-scales, so that the points serve wigglier draws too.
+            wigglier = theta + np.log([*[2.0] * scales, 1.0, 1.0])
+            likelihood = InducingLikelihood(
+                kernel, X, y, inducing_points(kernel, X, wigglier, n_inducing, rng)
+            )
         draws = hamiltonian_draws(
-            prior.times(exact),
+            prior.times(likelihood),
             theta,
             prior.precision + exact.information(theta),
-            draws=int(TUNE["draws"]),
-            thinning=int(TUNE["thin"]) if scales > 2 else 1,
-            leaps=int(TUNE["leaps"]) if scales > 2 else 4,
+            draws=_DRAWS,
+            thinning=3 if scales > 2 else 1,
+            leaps=6 if scales > 2 else 4,
             rng=rng,
             progress=progress,
         )
         return draws.clip(*_limits(len(theta)).T)
 
-    likelihood: Likelihood = exact
     if large:
         # The pilot is too small to see weak features: start them where all the rows can still find them.
         faint = np.log(0.05 / np.sqrt(columns)) - 0.5 * max(theta[-2], 0.0)

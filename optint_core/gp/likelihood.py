@@ -39,7 +39,7 @@ class ExactLikelihood:
     y: Floats
 
     def _factorise(self, theta: Floats) -> tuple[Floats, Floats, Floats | None]:
-        """Scaled points, kernel slopes, and the Cholesky factor of the covariance over the signal variance."""
+        """Scaled points, kernel slopes, and the Cholesky factor of the covariance over the signal."""
         points = self.X * np.exp(theta[:-2])
         values, slopes = profile(self.kernel, closeness(points, as_right(points)))
         matrix = values.copy() if values is slopes else values

@@ -7,6 +7,8 @@ from optint_core.arrays import Bools, Floats
 from optint_core.search.objective import Objective
 from optint_core.search.trials import Trials
 
+_LEVEL = 1e-120
+
 
 def ascend(
     objective: Objective,
@@ -31,14 +33,15 @@ def ascend(
     score -= (extra * np.abs(values)).sum(1)
     slope *= loose
     steepest = np.abs(slope * unit).max(1, initial=0.0)
-    todo = np.flatnonzero(steepest > 0)
-    length = 1 / np.where(steepest > 0, steepest, 1.0)
-    stalls = np.zeros(len(owner), int)
+    todo = np.flatnonzero(steepest > _LEVEL)
+    # Lengths are in units for each trial's first slope, so that no choice of units can overflow them.
+    length, stalls = np.ones(len(owner)), np.zeros(len(owner), int)
 
     for _ in range(steps):
-        reach = length[todo, None] * unit**2
-        trial = values[todo] + reach * slope[todo]
-        trial -= trial.clip(-reach * threshold[todo], reach * threshold[todo]) * loose[todo]
+        reach = (length[todo] / steepest[todo])[:, None]
+        trial = values[todo] + reach * (slope[todo] * unit) * unit
+        shrinkage = reach * (threshold[todo] * unit) * unit
+        trial -= trial.clip(-shrinkage, shrinkage) * loose[todo]
         trial, feasible = space.project(owner[todo], trial, mask[todo], loose[todo])
         move = (trial - values[todo]) / unit
         going = np.abs(move).max(1, initial=0.0) > 1e-7
@@ -51,9 +54,9 @@ def ascend(
         rise = new_score - score[todo]
         better = feasible & (rise > 0)
 
-        bend = ((slope[todo] - new_slope) * unit * move).sum(1)
-        guess = np.divide((move**2).sum(1), bend, out=np.full(len(todo), np.inf), where=bend > 0)
-        length[todo] = np.minimum(guess, length[todo] * np.where(better, 10.0, 0.3))
+        bend = ((slope[todo] - new_slope) * unit * move).sum(1) / steepest[todo]
+        guess = np.divide((move**2).sum(1), bend, out=np.full(len(todo), np.inf), where=bend > _LEVEL)
+        length[todo] = np.minimum(guess, length[todo] * np.where(better, 10.0, 0.3)).clip(max=1e9)
         stalls[todo] = np.where(np.abs(rise) <= tolerance * np.abs(score[todo]), stalls[todo] + 1, 0)
         kept = todo[better]
         values[kept], score[kept], slope[kept] = trial[better], new_score[better], new_slope[better]

@@ -9,7 +9,7 @@ from optint_core.beliefs.base import Belief
 from optint_core.gains import Goal
 from optint_core.progress import Progress
 from optint_core.search.ascent import polish, settle
-from optint_core.search.moves import additions, grid, neighbours, removals, restarts
+from optint_core.search.moves import additions, grid, neighbours, nudges, removals, restarts
 from optint_core.search.objective import Objective
 from optint_core.search.space import Space
 from optint_core.search.sparse_shift import continuation, sparse_shift
@@ -36,8 +36,13 @@ def explore(belief: Belief, space: Space, goal: Goal, progress: Progress) -> Fou
     rough = Objective(belief.surface(space.policy, space.rows, space.unit, rough=True), space, goal)
     moves = grid(space)
     progress("Searching", 0, 4)
-    guesses = rough.scored(additions(space, Trials.unchanged(space.owners, space.features), moves))
+    unchanged = Trials.unchanged(space.owners, space.features)
+    guesses = rough.scored(additions(space, unchanged, moves))
     pool = settle(rough, guesses.best(_STARTS, signs=True))
+    if space.policy != "fix":
+        stuck = unchanged[~np.isin(unchanged.owner, pool.owner[pool.score > 0])]
+        small = rough.scored(additions(space, stuck, nudges(space)))
+        pool += settle(rough, small[small.score > 0].best(_STARTS))
     if space.max_features > 1:
         scattered = rough.scored(restarts(space))
         guesses = guesses + scattered[~np.isin(scattered.owner, guesses.owner)]

@@ -11,6 +11,7 @@ from optint_core.search.trials import Trials
 
 _RESTARTS = 128
 _SWAPS = 2
+_NUDGE = 0.02
 
 
 def grid(space: Space) -> tuple[Ints, Floats]:
@@ -27,6 +28,15 @@ def grid(space: Space) -> tuple[Ints, Floats]:
     # A level that happens to lie right beside the row's own value is no move.
     least = 0.03 * space.width[:, feature] * ~(space.limits.listed | space.limits.integer)[feature]
     allowed = space.movable[:, feature] & ((np.abs(value) > least) | (space.policy == "fix"))
+    return feature, np.where(allowed, value, np.nan)
+
+
+def nudges(space: Space) -> tuple[Ints, Floats]:
+    """Single moves too small for `grid`, for rows so near a peak that every larger step overshoots it."""
+    limits = space.limits
+    feature = np.repeat(np.flatnonzero(space.movable.any(0) & ~limits.listed & ~limits.integer), 2)
+    value = np.resize([-_NUDGE, _NUDGE], len(feature)) * space.unit[feature]
+    allowed = (value >= space.lower[:, feature]) & (value <= space.upper[:, feature])
     return feature, np.where(allowed, value, np.nan)
 
 

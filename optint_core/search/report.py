@@ -144,9 +144,8 @@ class Report:
                 )
             elif astray[j]:
                 fate = "no allowed change brings it inside" if stuck[j] else "is left as it is"
-                notes.append(
-                    f"{self._name(j)} starts outside its bounds ({low[j]:g} to {high[j]:g}){some}, and {fate}."
-                )
+                span = f"{low[j]:g} to {high[j]:g}"
+                notes.append(f"{self._name(j)} starts outside its bounds ({span}){some}, and {fate}.")
             else:
                 notes.append(
                     f"{self._name(j)} cannot change: no value meets all its limits{some and ' in every row'}."
