@@ -11,14 +11,13 @@ import typer
 
 from optint_cli import AlphaOption, DemoOption, JsonOption, SeedOption, print_json, progress_bar, say, warn
 from optint_core import InputError
+from optint_writing.commands.train import _check_output
 
 if TYPE_CHECKING:
     from optint_writing.headlines import HeadlineModel, Variant
     from optint_writing.headlines.ranking import Entry
 
-_MOST_HEADLINES = 10_000
-_MOST_BYTES = 5_000_000
-_FILE_NAME = re.compile(r"\S+\.(?:txt|csv|tsv|md)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"\S\.(?:txt|csv|tsv|xlsx|md|docx|html)$", re.IGNORECASE)
 _DEMO = [
     "How does sleep affect performance at school?",
     "This is what happens to kids when they don't get enough sleep",
@@ -35,7 +34,7 @@ def headline(
         list[str] | None,
         typer.Argument(
             metavar="HEADLINE...",
-            help="Headlines in quotes, your current one first; or a file (- for stdin), one a line.",
+            help="Headlines in quotes, your current one first; or a list or table of them (- for stdin).",
             show_default=False,
         ),
     ] = None,
@@ -114,8 +113,7 @@ def train_headlines(
     from optint_writing.headlines.training import train
     from optint_writing.headlines.wording import describe_training
 
-    if output.exists() and tests.exists() and output.samefile(tests):
-        raise InputError(f"the model would overwrite your tests in {tests}. Give -o another file.")
+    _check_output(output, tests)
     labels = [*experiments.TEST_COLUMNS, *experiments.HEADLINE_COLUMNS, *experiments.IMAGE_COLUMNS]
     table = read_table(tests, text=labels, sheet=sheet, encoding=encoding, decimal=decimal)
     for note in table.notes:
@@ -139,27 +137,30 @@ def train_headlines(
 
 
 def _read_headlines(arguments: list[str], encoding: str | None) -> list[str]:
-    from optint_datasets import decode_text
+    from optint_writing.headlines.reading import MOST_BYTES, read_headlines
 
     name = arguments[0]
-    if len(arguments) > 1 or not (name == "-" or _FILE_NAME.fullmatch(name) or os.path.exists(name)):
+    if len(arguments) > 1:
+        if files := [each for each in arguments if _FILE_NAME.search(each) and os.path.isfile(each)]:
+            raise InputError(f"{files[0]} is a file. Give one file alone, or headlines in quotes.")
+        if len(arguments) > 2 and all(len(argument.split()) == 1 for argument in arguments):
+            warn("Each word was taken as a headline. Put each headline in quotes.", label="Note")
+    if len(arguments) > 1 or not (name == "-" or os.path.exists(name) or _names_a_file(name)):
         return [" ".join(argument.split()) for argument in arguments]
     if name == "-":
-        name, data = "standard input", sys.stdin.buffer.read(_MOST_BYTES + 1)
+        name, data = "standard input", sys.stdin.buffer.read(MOST_BYTES + 1)
     else:
         with open(name, "rb") as file:
-            data = file.read(_MOST_BYTES + 1)
-    if len(data) > _MOST_BYTES:
-        raise InputError(f"{name} is over {_MOST_BYTES // 10**6} MB. Give a file with one headline a line.")
-    decoded = decode_text(data, name=name, encoding=encoding)
-    if decoded.guessed:
-        warn(f"{name} was read as {decoded.encoding}. If letters look wrong, give --encoding.", label="Note")
-    lines = [" ".join(line.split()) for line in decoded.text.splitlines() if line.strip()]
-    if len(lines) > _MOST_HEADLINES:
-        raise InputError(
-            f"{name} has {len(lines):,} lines. Give at most {_MOST_HEADLINES:,} headlines at a time."
-        )
-    return lines or [""]
+            data = file.read(MOST_BYTES + 1)
+    headlines, notes = read_headlines(data, name, encoding)
+    for note in notes:
+        warn(note, label="Note")
+    return headlines
+
+
+def _names_a_file(argument: str) -> bool:
+    """A mistyped file name must not be judged as a headline, but a headline may end in "robots.txt"."""
+    return len(argument.split()) <= 2 and bool(_FILE_NAME.search(argument))
 
 
 def _show_ranking(entries: list["Entry"], model: "HeadlineModel", alpha: float) -> None:

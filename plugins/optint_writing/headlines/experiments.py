@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from optint_core import InputError
 from optint_writing.headlines.features import Tokens
+from optint_writing.headlines.reading import HEADLINE_COLUMNS
 from optint_writing.headlines.text import tokens
 
 if TYPE_CHECKING:
@@ -24,7 +25,6 @@ Integers = NDArray[np.int64]
 
 MOST_ROWS = 100_000
 TEST_COLUMNS = ("test", "test_id", "clickability_test_id", "experiment", "experiment_id", "campaign")
-HEADLINE_COLUMNS = ("headline", "subject", "subject_line", "title")
 IMAGE_COLUMNS = ("image", "image_id", "eyecatcher_id")
 _IMPRESSION_COLUMNS = ("impressions", "delivered", "sent", "sends", "recipients", "views")
 _CLICK_COLUMNS = ("clicks", "opens")

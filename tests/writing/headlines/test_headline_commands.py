@@ -38,6 +38,46 @@ def test_a_file_reads_like_arguments(tmp_path, encoding):
     assert run("write", "headline", tmp_path / "titles.txt").stdout == expected
 
 
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("numbered.txt", f"1. {DULL}\n2) {LIVELY}\n"),
+        ("bullets.md", f"# Ideas\n\n- {DULL}\n* {LIVELY}\n"),
+        ("headings.md", f"# {DULL}\n## {LIVELY}\n"),
+        ("one column.csv", f'Headline\n{DULL}\n\n"{LIVELY}"\n'),
+        ("two columns.csv", f"author;title\nme;{DULL}\nyou;{LIVELY}\n"),
+    ],
+)
+def test_numbers_bullets_and_headers_are_no_part_of_a_headline(tmp_path, name, content):
+    (tmp_path / name).write_text(content, encoding="utf-8")
+    assert run("write", "headline", tmp_path / name).stdout == run("write", "headline", DULL, LIVELY).stdout
+
+
+def test_a_headline_keeps_its_own_number_and_commas():
+    headlines = ["10 ways to sleep, eat and work", "3. That is how many hours I sleep"]
+    answer = run("write", "headline", "-", "--json", stdin="\n".join(headlines)).json()
+    assert sorted(entry["headline"] for entry in answer["headlines"]) == headlines
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "others", "expected"),
+    [
+        ("post.md", "---\ntitle: A good day\n---\nIt was.\n", [], "looks like a draft"),
+        ("post.html", "<h1>A good day</h1>", [], "looks like a draft"),
+        ("titles.csv", f"{DULL}\n{CLOSE}\n", [], 'no column "headline"'),
+        ("titles.txt", CLOSE, [DULL], "Give one file alone"),
+    ],
+)
+def test_a_file_that_would_be_misread_is_refused(tmp_path, name, content, others, expected):
+    (tmp_path / name).write_text(content)
+    result = run("write", "headline", *others, tmp_path / name)
+    assert result.exit_code == 2 and expected in result.stderr
+
+
+def test_forgotten_quotes_are_pointed_out():
+    assert "in quotes" in run("write", "headline", *DULL.split()).stderr
+
+
 def test_standard_input_reads_like_arguments():
     assert (
         run("write", "headline", "-", stdin=f"{DULL}\n{LIVELY}\n").stdout
@@ -51,6 +91,7 @@ def test_standard_input_reads_like_arguments():
         (["--demo"], "Better:"),
         (["Why we sleep less than our parents did"], "1. This is why we sleep less"),
         (["The cat sat on the mat"], "No change to recommend"),
+        (["Why you should read your robots.txt"], "Upworthy"),
         ([""], "Cannot tell: the headline is empty."),
         (["Das ist der Grund", DULL], "Cannot tell: the first headline does not look like English."),
         ([DULL, "[red]A good\x1b[2J day"], "[red]A good\\x1b[2J day"),
@@ -67,6 +108,7 @@ def test_every_answer_exits_with_zero(arguments, expected):
     [
         ([], "give headlines"),
         (["no-such-titles.txt"], "no-such-titles.txt"),
+        (["my titles.docx"], "my titles.docx"),
         ([DULL, "--model", __file__], "not an optint model"),
     ],
 )
@@ -111,7 +153,9 @@ def test_impossible_rows_are_named_and_nothing_is_written(tmp_path, row, expecte
     assert not (tmp_path / "m.optint").exists()
 
 
-def test_the_model_never_replaces_the_tests(subject_tests, tmp_path):
-    subject_tests(6).to_csv(path := tmp_path / "tests.csv", index=False)
-    result = run("write", "train-headlines", path, "-o", path)
+@pytest.mark.parametrize("name", ["tests.csv", "other.csv"])
+def test_the_model_never_replaces_a_table(subject_tests, tmp_path, name):
+    subject_tests(6).to_csv(tmp_path / "tests.csv", index=False)
+    subject_tests(6).to_csv(path := tmp_path / name, index=False)
+    result = run("write", "train-headlines", tmp_path / "tests.csv", "-o", path)
     assert result.exit_code == 2 and path.read_text().startswith("test,")
