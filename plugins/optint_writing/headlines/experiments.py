@@ -112,7 +112,8 @@ def from_table(
         "outcome": table.column(outcome) if outcome else table.column(*_CLICK_COLUMNS),
     }
     for column in columns.values():
-        _refuse(table, column, table.frame[column].isna(), "the cell is empty. Fill it in or delete the row.")
+        missing = table.frame[column].isna()
+        _refuse(table, column, missing, "the cell is empty or marked missing. Fill it in or delete the row.")
     shown, clicked = (_counts(table, columns[role]) for role in ("impressions", "outcome"))
     if (excess := clicked > shown).any():
         row = excess.idxmax()
