@@ -168,7 +168,13 @@ def choose(
             likelihood = InducingLikelihood(kernel, X[rows], y[rows], points)
             density = prior.times(likelihood) if prior else likelihood
             theta = _climb(density, theta, 0.02, "Fitting on all rows", progress)
-    if not prior:
+    if not prior and (large or not ard):
         return theta[None]
     doubted = _without_weak_features(likelihood, theta, progress)
-    return theta[None] if np.array_equal(theta, doubted) else np.array([theta, doubted])
+    if np.array_equal(theta, doubted):
+        return theta[None]
+    if prior:
+        return np.array([theta, doubted])
+    # A weak feature can hold the climb on a lower peak.
+    rival = _climb(exact, doubted.clip(*_limits(len(theta)).T), 1e-4, "Fitting", progress)
+    return max(theta, rival, key=lambda found: exact(found)[0])[None]

@@ -64,12 +64,13 @@ def test_our_posterior_is_the_mixture_of_scikit_learns(wavy, name, nu, hyperpara
     means, stds = np.transpose([double_sum(twin, X, changed(X)) for twin in twins])
     found = gain(model, X, changed(X))
     assert found.mean == pytest.approx(means.mean(), abs=1e-8)
-    assert found.std == pytest.approx(np.sqrt((stds**2).mean() + means.var()), abs=1e-8)
+    widening = 4 / 3 if model.hyperparameters == "average" else 1
+    assert found.std == pytest.approx(np.sqrt(widening**2 * (stds**2).mean() + means.var()), abs=1e-8)
 
     means, stds = np.transpose([twin.predict(changed(X), return_std=True) for twin in twins], (1, 0, 2))
     mean, std = model.predict(changed(X), return_std=True)
     assert mean == pytest.approx(means.mean(0) + y.mean(), abs=1e-7)
-    assert std == pytest.approx(np.sqrt((stds**2).mean(0) + means.var(0)), abs=1e-7)
+    assert std == pytest.approx(np.sqrt(widening**2 * (stds**2).mean(0) + means.var(0)), abs=1e-7)
     assert model.covariance(changed(X), changed(X)).diagonal() == pytest.approx(std**2)
 
 
