@@ -44,6 +44,7 @@ def outcome(data: Simulation, rows: NDArray[np.float64], plan: Intervention) -> 
         "advised": not plan.abstained,
         "gain": true,
         "below": true < plan.gain.bound,
+        "shortfall": max(plan.gain.bound - true, 0.0),
         "harmful": true < -1e-12,
     }
 

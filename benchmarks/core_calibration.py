@@ -72,19 +72,20 @@ def counts(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     table = sums.astype(str).agg(" / ".join, axis=1).unstack(sort=False)
     personal = results[results.policy == "personal"].groupby(by, sort=False)[["gain", "best"]].sum()
     share = (personal.gain / personal.best.where(personal.best > 0)).map("{:.0%}".format, na_action="ignore")
-    return table.assign(**{"share of best": share.fillna("")})
+    worst = results.groupby(by, sort=False).shortfall.max().map("{:.3f}".format)
+    return table.assign(**{"share of best": share.fillna(""), "worst shortfall": worst})
 
 
 def main() -> None:
     parser = options(__doc__)
     parser.add_argument("part", nargs="?", choices=["paper", "stress", "size"], default="paper")
-    parser.add_argument("--repeats", type=int, help="data sets a cell (default: 100, or 40 for size)")
+    parser.add_argument("--repeats", type=int, help="data sets a cell (default: 100, or 25 for size)")
     args = parser.parse_args()
-    repeats = 1 if args.quick else args.repeats or (40 if args.part == "size" else 100)
+    repeats = 1 if args.quick else args.repeats or (25 if args.part == "size" else 100)
     design = {
         "paper": ([""], FUNCTIONS, [30, 60, 150], RECIPES),
         "stress": (STRESSES, ["noise", "quadratic"], [60], ["default"]),
-        "size": ([""], ["noise", "quadratic"], [400, 600, 2000], RECIPES),
+        "size": ([""], ["noise", "linear", "quadratic"], [600, 2000], RECIPES),
     }[args.part]
     stresses, functions, sizes, recipes = design
     seeds = range(args.seed, args.seed + repeats)
@@ -93,7 +94,7 @@ def main() -> None:
     print(f"{repeats} data sets a row. Cells: advised / true gain below the bound / harmful.\n")
     for recipe, rows in results.groupby("recipe", sort=False):
         print(f"Recipe: {recipe}\n")
-        print(markdown(counts(rows, ["stress" if args.part == "stress" else "n", "function"][::-1])))
+        print(markdown(counts(rows, ["function", "stress" if args.part == "stress" else "n"])))
         real = rows[(rows.function != "noise") & rows.advised].groupby("policy", sort=False)
         print("Of all advice on real functions, in percent:\n")
         print(markdown(100 * real[["below", "harmful"]].mean()))

@@ -116,7 +116,7 @@ def main() -> None:
     parser = options(__doc__)
     parser.add_argument("--plot", type=Path, metavar="FILE")
     args = parser.parse_args()
-    sizes, repeats = ([20], 1) if args.quick else ([15, 30, 60, 150], 100)
+    sizes, repeats = ([20], 1) if args.quick else ([15, 40, 100], 100)
     cases = product(REACH, sizes, RECIPES, range(args.seed, args.seed + repeats))
     summary = summarise(collect(study, cases, args.jobs)).sort_index()
     print(
