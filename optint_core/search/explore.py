@@ -16,6 +16,8 @@ from optint_core.search.sparse_shift import continuation, sparse_shift
 from optint_core.search.trials import Trials
 
 _STARTS = 4
+_RESTARTS = 128
+_NARROW = 16
 _FINALISTS = 3
 _ROUNDS = 6
 _NEGLIGIBLE = 1e-3
@@ -44,9 +46,10 @@ def explore(belief: Belief, space: Space, goal: Goal, progress: Progress) -> Fou
         small = rough.scored(additions(space, stuck, nudges(space)))
         pool += settle(rough, small[small.score > 0].best(_STARTS))
     if space.max_features > 1:
-        scattered = rough.scored(restarts(space))
+        draws, climbs = _effort(space)
+        scattered = rough.scored(restarts(space, draws))
         guesses = guesses + scattered[~np.isin(scattered.owner, guesses.owner)]
-        starts = scattered.best(_STARTS if space.max_features <= 3 else 1, signs=True)
+        starts = scattered.best(climbs, signs=True)
         if space.policy != "fix":
             smooth = [
                 Objective(surface, space, goal) for surface in belief.smoothed(space.policy, space.rows)
@@ -67,6 +70,14 @@ def explore(belief: Belief, space: Space, goal: Goal, progress: Progress) -> Fou
     best, worth = _trim(fine, settle(fine, finalists, steps=40, tolerance=1e-6).best())
     progress("Searching", 4, 4)
     return Found(best, worth, guesses.best())
+
+
+def _effort(space: Space) -> tuple[int, int]:
+    """How many random changes to score, and how many of the best to climb from."""
+    if space.max_features <= 3:
+        return _RESTARTS, _STARTS
+    # Many features at once have many basins. In a wide table, more random starts cost time and find no more.
+    return (_RESTARTS, 4 * _STARTS) if space.features <= _NARROW else (_RESTARTS // 4, 1)
 
 
 def _improved(before: Trials, after: Trials) -> Trials:

@@ -9,7 +9,6 @@ from optint_core.search.objective import Objective
 from optint_core.search.space import Space
 from optint_core.search.trials import Trials
 
-_RESTARTS = 128
 _SWAPS = 2
 _NUDGE = 0.02
 
@@ -81,13 +80,12 @@ def neighbours(objective: Objective, bases: Trials, moves: tuple[Ints, Floats]) 
     return found
 
 
-def restarts(space: Space) -> Trials:
+def restarts(space: Space, count: int) -> Trials:
     """Random changes to as many features as are allowed; the same draws for every owner and every run.
 
     They find gains that need two features to move together, where neither helps alone.
     """
     rng = np.random.default_rng(0)
-    count = _RESTARTS if space.max_features <= 3 else _RESTARTS // 4
     priority = rng.random((count, space.features))
     sizes = np.full(count, space.max_features)
     # An equation lets no feature move alone: try its features in pairs, and all together.

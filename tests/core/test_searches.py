@@ -108,6 +108,15 @@ def test_finds_a_gain_that_neither_feature_gives_alone():
     assert data.true_gain(np.zeros(6), plan.apply(np.zeros(6))) == pytest.approx(0.64, abs=0.01)
 
 
+def test_a_change_of_many_features_finds_the_best_of_many_basins():
+    data = simulate("noise", 40, d=8, seed=1)
+    X, y, rows = data.X[:30], 5 * data.y[:30], data.X[30:]
+    model = fixed(RBF(0.8), X, y)
+    # Brute force: the peaks lie beside the training rows, so try moving to each of them.
+    for row, plan in zip(rows, best_personal(model, rows, Constraints(bounds=(-1, 1))), strict=True):
+        assert plan.gain.bound >= max(gain(model, row, other).bound for other in X) - 1e-3
+
+
 def test_a_sparse_shift_among_many_features_takes_the_steepest():
     coef = np.random.default_rng(0).normal(size=40)
     plan = best_shift(
