@@ -1,0 +1,58 @@
+"""Write docs/commands.md from the commands' own help."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from optint_cli import plugins
+from optint_cli.app import plugin_group
+from optint_core.registry import installed_plugins
+
+PAGE = Path(__file__).with_name("commands.md")
+INTRODUCTION = """\
+# Commands
+
+Every command takes `--json`, which prints one document on standard output; progress and warnings go to
+standard error. The same input and `--seed` give the same answer. The exit status is 0 for any answer,
+"no change" included, and 2 for bad input ([all statuses](plugins.md#commands-of-your-own)).
+
+The guides give examples, limits and JSON keys: [drafts](authors.md), [revising](revising.md),
+[archives](archives.md), [headlines](headlines.md), [genes](biologists.md), [tables](tables.md) and
+[plugins](plugins.md).
+
+| Variable | Meaning |
+|---|---|
+| `OPTINT_DATA` | A folder of [public data sets](datasets.md) |
+| `OPTINT_DEBUG=1` | Show the traceback of a bug |
+"""
+
+
+def commands() -> Iterator[tuple[str, Any]]:
+    """Each built-in command, with its full name."""
+    groups = {p.name: plugin_group(p) for p in installed_plugins() if p.package == "optint"}
+    for name, group in (groups | {"plugins": typer.main.get_group(plugins.app)}).items():
+        yield from ((f"optint {name} {own}", command) for own, command in group.commands.items())
+
+
+def _row(flag: str, text: str) -> str:
+    flag = re.sub(r" <(path|str|list.*)>$", "", flag)
+    text = re.sub(r"; (\d+<=)?x[<>]=\d+|  \[x[<>]=\d+\]", "", text).replace("  [", " [")
+    return " | ".join(cell.replace("|", r"\|") for cell in (f"`{flag}`", text))
+
+
+def page() -> str:
+    parts = [INTRODUCTION]
+    for name, command in commands():
+        context = command.make_context(name, [], resilient_parsing=True)
+        records = filter(None, (parameter.get_help_record(context) for parameter in command.params))
+        rows = [_row(flag, text) for flag, text in records]
+        table = "".join(f"| {row} |\n" for row in ["Argument | Meaning", "--- | ---", *rows])
+        parts.append(f"## {name}\n\n{command.help.strip()}\n\n{table}")
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
