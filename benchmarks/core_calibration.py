@@ -79,9 +79,9 @@ def counts(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 def main() -> None:
     parser = options(__doc__)
     parser.add_argument("part", nargs="?", choices=["paper", "stress", "size"], default="paper")
-    parser.add_argument("--repeats", type=int, help="data sets a cell (default: 100, or 25 for size)")
+    parser.add_argument("--repeats", type=int, help="data sets a cell (default: 100, 50 or 20, by part)")
     args = parser.parse_args()
-    repeats = 1 if args.quick else args.repeats or (25 if args.part == "size" else 100)
+    repeats = 1 if args.quick else args.repeats or {"paper": 100, "stress": 50, "size": 20}[args.part]
     design = {
         "paper": ([""], FUNCTIONS, [30, 60, 150], RECIPES),
         "stress": (STRESSES, ["noise", "quadratic"], [60], ["default"]),

@@ -65,7 +65,7 @@ def study(policy: str, k: int, seed: int) -> list[Record]:
 
 def main() -> None:
     args = options(__doc__).parse_args()
-    repeats = 1 if args.quick else 100
+    repeats = 1 if args.quick else 50
     cases = product(SEARCHES, [2] if args.quick else [1, 2, 3], range(args.seed, args.seed + repeats))
     print(f"Of {repeats} problems a row:\n")
     print(markdown(collect(study, cases, args.jobs).groupby(["policy", "k"], sort=False).sum()))

@@ -150,7 +150,8 @@ def cost_path(
 def _corners(path: list[Intervention]) -> list[Intervention]:
     """The steps at which the path bends. Any other is a mere blend of its neighbours, or worse."""
     margin = 1e-4 * max(plan.gain.bound for plan in path)
-    points, corners = [(0.0, 0.0)], []
+    points = [(0.0, 0.0)]
+    corners: list[Intervention] = []
     for plan in sorted(path, key=lambda plan: (plan.cost, -plan.gain.bound)):
         cost, bound = plan.cost, plan.gain.bound
         if bound <= points[-1][1] + margin * bool(corners):

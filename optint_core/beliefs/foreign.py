@@ -54,7 +54,7 @@ def _factors(covariance: Floats) -> tuple[Floats, Floats]:
     return directions * scale[:, None], weights
 
 
-def _operands(kernel: Any, operator: type) -> list[Any]:
+def _operands(kernel: Any, operator: Any) -> list[Any]:
     if type(kernel) is operator:
         return _operands(kernel.k1, operator) + _operands(kernel.k2, operator)
     return [kernel]

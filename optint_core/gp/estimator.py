@@ -87,7 +87,7 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
 
         with one_thread():
             average = self.hyperparameters == "average"
-            thetas = np.zeros((1, 3))
+            thetas: Floats = np.zeros((1, 3))
             if spread:
                 thetas = choose(
                     self.kernel,
@@ -117,7 +117,7 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
     def _adopt(self, belief: ProcessBelief) -> Self:
         self._belief = belief
         self.n_features_in_ = len(belief.columns.names)
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(name, str) for name in belief.columns.names):
             self.feature_names_in_ = np.array(belief.columns.names, dtype=object)
         self.length_scales_ = belief.encoding.unit / belief.mixture.scales

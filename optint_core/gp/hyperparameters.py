@@ -62,7 +62,7 @@ class Prior:
             inside = theta.clip(low, high)
             value, gradient = likelihood(inside)
             slope = self.precision @ (self.mean - theta)
-            return value - 0.5 * slope @ (self.mean - theta), gradient * (inside == theta) + slope
+            return value - 0.5 * float(slope @ (self.mean - theta)), gradient * (inside == theta) + slope
 
         return density
 

@@ -53,7 +53,7 @@ class Report:
         sizeable = (
             np.abs(trials.values) > _IMPERCEPTIBLE * np.minimum(space.unit, space.width[trials.owner])
         ).any(1)
-        real = trials.mask.any(1) & (sizeable | (space.policy == "fix"))
+        real = np.flatnonzero(trials.mask.any(1) & (sizeable | (space.policy == "fix")))
         trials, worth = trials[real], worth[real]
         if not len(trials):
             return {}
@@ -137,7 +137,7 @@ class Report:
         astray = ((space.least[owner] < low) | (space.most[owner] > high)) & ~changed & ~limits.frozen
         stuck = space.free & ~space.possible[owner]
         some = "" if space.policy == "personal" else " in some rows"
-        for j in np.flatnonzero(astray | stuck):
+        for j in np.flatnonzero(astray | stuck).tolist():
             if stuck[j] and space.policy == "shift" and limits.listed[j]:
                 notes.append(
                     f"{self._name(j)} takes only certain values, so it can be fixed but not shifted."

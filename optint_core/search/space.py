@@ -23,7 +23,8 @@ class Space:
     def __init__(self, policy: Policy, rows: Floats, limits: Limits, extent: Extent | None) -> None:
         self.policy, self.rows, self.limits = policy, rows, limits
         personal = policy == "personal"
-        self.least, self.most = (rows, rows) if personal else (rows.min(0)[None], rows.max(0)[None])
+        self.least: Floats = rows if personal else rows.min(0)[None]
+        self.most: Floats = rows if personal else rows.max(0)[None]
         self.centre = rows if personal else rows.mean(0)[None]
         self.owners, self.features = self.centre.shape
         # For a whole or listed value, it is where the row ends up that counts.
@@ -94,8 +95,8 @@ class Space:
 
     def levels(self, fractions: Floats) -> Floats:
         """Values at the given fractions (count, features) of each range, as (owners, count, features)."""
-        values = self.lower[:, None] + fractions * self.width[:, None]
-        values = self.rounded(values, np.arange(self.owners)[:, None])
+        between = self.lower[:, None] + fractions * self.width[:, None]
+        values = self.rounded(between, np.arange(self.owners)[:, None])
         for j, choices in self.choices.items():
             pick = (fractions[:, j] * (~np.isnan(choices)).sum(1)[:, None] * (1 - 1e-9)).astype(int)
             values[..., j] = np.nan_to_num(np.take_along_axis(np.sort(choices, 1), pick, 1))
