@@ -29,7 +29,7 @@ class TableDomain(Domain):
     outcome: str | None = None
     """The column to improve. By default, the last."""
     ignore: Sequence[str] = ()
-    keep: Sequence[str] = ()
+    include: Sequence[str] = ()
     categories: Sequence[str] = ()
     limits: Mapping[str, Any] = field(default_factory=dict)
     """What may change, in the form of a limits file."""
@@ -47,7 +47,7 @@ class TableDomain(Domain):
         """The rows to learn from, out of a table that is already open."""
         from optint_table.selection import select
 
-        data, self.columns = select(table, self.outcome, self.ignore, self.keep, self.categories)
+        data, self.columns = select(table, self.outcome, self.ignore, self.include, self.categories)
         return data
 
     def constraints(self, data: Observations) -> Constraints:

@@ -30,13 +30,17 @@ _ANSWERS = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0
 
 
 def select(
-    table: Table, outcome: str | None, ignore: Sequence[str], keep: Sequence[str], categories: Sequence[str]
+    table: Table,
+    outcome: str | None,
+    ignore: Sequence[str],
+    include: Sequence[str],
+    categories: Sequence[str],
 ) -> tuple[Observations, dict[str, Column]]:
     """The complete rows of the usable columns, and a description of each of those columns."""
     notes = list(table.notes)
     target = _outcome(table, table.column(outcome) if outcome else table.frame.columns[-1], notes)
-    ignored, kept, categorical = (
-        {table.column(name) for name in names} for names in (ignore, keep, categories)
+    ignored, included, categorical = (
+        {table.column(name) for name in names} for names in (ignore, include, categories)
     )
 
     features, left_out = {}, defaultdict(list)
@@ -45,15 +49,17 @@ def select(
             continue
         if name in table.doubts and name not in categorical and not _ID_NAME.search(name):
             raise InputError(f"{table.doubts[name]} To do without its numbers, add --ignore or --category.")
-        if kind := _unusable(cells, table, asked=name in kept | categorical):
+        if kind := _unusable(cells, table, asked=name in included | categorical):
             left_out[kind].append(f'"{name}"')
-        elif name in categorical or not (_is_quantity(cells) or (name in kept and cells.dtype.kind in "if")):
+        elif name in categorical or not (
+            _is_quantity(cells) or (name in included and cells.dtype.kind in "if")
+        ):
             features[name] = _category(cells, notes)
         else:
             features[name] = table.numbers(name)[target.index]
     notes += [f"Left out {listed(names)}: {kind}." for kind, names in left_out.items()]
 
-    frame = _complete_rows(pd.DataFrame(features, index=target.index), kept, notes)
+    frame = _complete_rows(pd.DataFrame(features, index=target.index), included, notes)
     if frame.columns.empty:
         raise InputError(" ".join([f'{table.name} has no column to explain "{target.name}" with.', *notes]))
     if len(frame) < MIN_ROWS:
@@ -108,10 +114,10 @@ def _unusable(cells: pd.Series, table: Table, *, asked: bool) -> str | None:
             return "ids or free text"
     elif _is_quantity(cells):
         if _DATE_NAME.search(name) and present.min() > 10_000:
-            return "dates or times (--keep uses a column as numbers)"
+            return "dates or times (--include uses a column as numbers)"
         running = present.iloc[0] in (0, 1) and (np.diff(table.frame[name].dropna()) == 1).all()
         if (present % 1 == 0).all() and (named_as_id or (running and len(table.frame.columns) > 2)):
-            return "ids or row numbers (--keep uses a column as numbers, --category as categories)"
+            return "ids or row numbers (--include uses a column as numbers, --category as categories)"
     return None
 
 
@@ -134,14 +140,14 @@ def _category(cells: pd.Series, notes: list[str]) -> pd.Series:
     return pd.Series([values.get(cell, BLANK) for cell in cells.tolist()], cells.index, dtype="category")
 
 
-def _complete_rows(frame: pd.DataFrame, kept: set[str], notes: list[str]) -> pd.DataFrame:
+def _complete_rows(frame: pd.DataFrame, included: set[str], notes: list[str]) -> pd.DataFrame:
     """Filling gaps with a typical value would teach the model a false dip or peak there."""
     gaps = frame.isna()
     for name, count in gaps.sum().sort_values(ascending=False, kind="stable").items():
         if gaps.any(axis=1).mean() <= 0.5:
             break
-        if count and name not in kept:
-            notes.append(f'Left out "{name}": empty in {count:,} of {len(frame):,} rows (--keep uses it).')
+        if count and name not in included:
+            notes.append(f'Left out "{name}": empty in {count:,} of {len(frame):,} rows (--include uses it).')
             gaps = gaps.drop(columns=name)
     incomplete = gaps.any(axis=1)
     if incomplete.any():

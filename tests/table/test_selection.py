@@ -56,7 +56,7 @@ def test_text_and_switches_are_said_to_be_categories():
 
 
 def test_the_user_can_overrule_each_guess():
-    domain = TableDomain("y", ignore=["X"], keep=["run", "on"], categories=["store_id", "size"])
+    domain = TableDomain("y", ignore=["X"], include=["run", "on"], categories=["store_id", "size"])
     observe(domain, run=range(COUNT), on=[0, 1] * 6, store_id=[7, 8, 9] * 4, size=["1", "2", "3+"] * 4)
     levels = {name: column.levels for name, column in domain.columns.items()}
     assert levels == {"run": None, "on": None, "store_id": [7, 8, 9], "size": ["1", "2", "3+"]}

@@ -15,7 +15,7 @@ def fit(
     outcome: options.Outcome = None,
     output: Annotated[Path, flag("-o --output", "FILE", "The model file to write.")] = Path("table.optint"),
     ignore: options.Ignore = None,
-    keep: options.Keep = None,
+    include: options.Include = None,
     category: options.Category = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -28,7 +28,7 @@ def fit(
     from optint_table import documents, wording
     from optint_table.fitted import save
 
-    domain = TableDomain(outcome, names(ignore), names(keep), names(category))
+    domain = TableDomain(outcome, names(ignore), names(include), names(category))
     source = Source(domain, data, demo, seed, sheet, encoding, decimal)
     source.check_output(output)
     fitted = source.fit()

@@ -30,8 +30,8 @@ Model = Annotated[Path | None, flag("--model", "FILE", "Use a model that `fit` s
 Top = Annotated[int, flag("--top", "N", "How many rows to show, best first. JSON has all.", min=1)]
 
 Ignore = Annotated[list[str] | None, flag("--ignore", "COLUMNS", "Leave these out of the model.")]
-Keep = Annotated[
-    list[str] | None, flag("--keep", "COLUMNS", "Use these, though they look like ids or have gaps.")
+Include = Annotated[
+    list[str] | None, flag("--include", "COLUMNS", "Use these, though they look like ids or have gaps.")
 ]
 Category = Annotated[
     list[str] | None, flag("--category", "COLUMNS", "Read these as categories, not numbers.")

@@ -45,8 +45,10 @@ class Source:
             raise InputError("give a table, or try --demo.")
         if self.model and self.rows and (self.data or self.demo):
             raise InputError("with --model there is nothing to learn. Give DATA or --rows, not both.")
-        if self.model and (domain.ignore or domain.keep or domain.categories):
-            raise InputError("a saved model has its columns. Give --ignore, --keep and --category to `fit`.")
+        if self.model and (domain.ignore or domain.include or domain.categories):
+            raise InputError(
+                "a saved model has its columns. Give --ignore, --include and --category to `fit`."
+            )
         if self.demo and domain.outcome in (None, demo.OUTCOME):
             domain.outcome, domain.minimize = demo.OUTCOME, True
             # Small shifts could not bring every row to one value.

@@ -63,7 +63,7 @@ def suggest(
     min_gain: MinGain = None,
     limits: Limits = None,
     ignore: options.Ignore = None,
-    keep: options.Keep = None,
+    include: options.Include = None,
     category: options.Category = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -91,7 +91,7 @@ def suggest(
         "costs": _amounts(cost, "--cost dose=0.1"),
         "choices": {name: names([text]) for name, text in assignments(choices, "--choices size=S,M").items()},
     }
-    domain = TableDomain(outcome, names(ignore), names(keep), names(category), minimize=minimize)
+    domain = TableDomain(outcome, names(ignore), names(include), names(category), minimize=minimize)
     domain.limits = merged(read_limits(limits) if limits else {}, flags)
     domain.policy = policy.value if policy else "personal" if rows else "shift"
     source = Source(domain, data, demo, seed, sheet, encoding, decimal, model, rows)

@@ -26,7 +26,7 @@ def whatif(
     rows: options.Rows = None,
     model: options.Model = None,
     ignore: options.Ignore = None,
-    keep: options.Keep = None,
+    include: options.Include = None,
     category: options.Category = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -44,7 +44,7 @@ def whatif(
     if not (values or shifts):
         example = "--shift bmi=-2" if demo else "--set COLUMN=VALUE or --shift COLUMN=AMOUNT"
         raise InputError(f"name a change, with {example}.")
-    domain = TableDomain(outcome, names(ignore), names(keep), names(category), minimize=minimize)
+    domain = TableDomain(outcome, names(ignore), names(include), names(category), minimize=minimize)
     source = Source(domain, data, demo, seed, sheet, encoding, decimal, model, rows)
     adviser = source.adviser(alpha, check=lambda: _changes(values, shifts, domain.columns))
     changes = _changes(values, shifts, domain.columns)
