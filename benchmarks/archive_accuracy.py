@@ -49,12 +49,13 @@ def shuffled(collection: Collection, seed: int) -> Collection:
     return replace(collection, articles=[replace(a, entry=replace(a.entry, result=y)) for a, y in pairs])
 
 
-def advice_given(table: Table, model: ArticleModel) -> dict[str, int]:
+def advice_given(table: Table, model: ArticleModel, alpha: float) -> dict[str, int]:
     """How many of the archive's own articles get each kind of advice."""
     counts = {"any": 0}
     for _, row in table.frame.iterrows():
         draft = draft_of_cell(row["text"] or "", "text", "", " ".join((row["title"] or "").split()), None)
-        pieces = advise(replace(draft, tags=read_tags(row[table.column("tags", "topics")])), model).pieces
+        draft = replace(draft, tags=read_tags(row[table.column("tags", "topics")]))
+        pieces = advise(draft, model, alpha=alpha).pieces
         for group in [piece.move.group for piece in pieces] + ["any"] * bool(pieces):
             counts[group] = counts.get(group, 0) + 1
     return counts
@@ -82,10 +83,10 @@ def main() -> None:
         )
         print(f"  own model, held out  {shown(training.accuracy)}")
         print(f"  shipped model        {shown(transfer(collection))}")
-        print(
-            f"  advice               {training.model.refusal or advice_given(table, training.model)}",
-            flush=True,
-        )
+        if training.model.refusal:
+            print(f"  no advice            {training.model.refusal}")
+        for alpha in () if training.model.refusal else (0.05, 0.25):
+            print(f"  advice, alpha {alpha:<7}{advice_given(table, training.model, alpha)}", flush=True)
         if shuffles:
             advising = sum(
                 train_model(shuffled(collection, s)).model.refusal is None for s in range(shuffles)

@@ -21,8 +21,10 @@ from optint_writing.readers import parse_draft
 
 DEVELOPMENT = ("mashable_texts.jsonl.gz", "medium.csv.gz")
 HELD_OUT = ("mashable_2016.jsonl.gz", "medium_one_author.csv.gz")
-ARTICLES, EDITS = 130, 50
+ARTICLES = 130
 """From each source."""
+EDITS = 100
+"""Half from each source, unless the first has too few."""
 
 
 def revised(text: str, *, proposed: bool) -> Revision:
@@ -37,14 +39,14 @@ def main() -> None:
     parser.add_argument("--proposed", action="store_true", help="all possible edits, not only those made")
     parser.add_argument("--development", action="store_true", help="the articles that may be mended from")
     parser.add_argument("--quick", action="store_true", help="five articles from each source")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     if not os.environ.get("OPTINT_DATA"):
         print("Skipped: set OPTINT_DATA to the folder of public data sets.")
         return
 
-    rng = random.Random(options.seed)
-    for name in DEVELOPMENT if options.development else HELD_OUT:
+    rng, shown = random.Random(options.seed), 0
+    for name, due in zip(DEVELOPMENT if options.development else HELD_OUT, (EDITS // 2, EDITS), strict=True):
         table = read_table(Path(os.environ["OPTINT_DATA"], "writing", name))
         texts = rng.sample(list(table.frame["text"].dropna()), 5 if options.quick else ARTICLES)
         revisions = [revised(text, proposed=options.proposed) for text in texts]
@@ -56,8 +58,9 @@ def main() -> None:
             gains = np.expm1([[revision.gain.mean, revision.gain.bound] for revision in edited])
             gain, bound = np.median(gains, axis=0)
             print(f"Median gain {gain:.2%}, bound {bound:.2%}; largest gain {gains.max():.1%}")
-        for number, (revision, candidate) in enumerate(rng.sample(edits, min(EDITS, len(edits))), 1):
-            print(f"{number:3} {in_context(revision, candidate)}")
+        for revision, candidate in rng.sample(edits, min(due - shown, len(edits))):
+            shown += 1
+            print(f"{shown:3} {in_context(revision, candidate)}")
 
 
 if __name__ == "__main__":

@@ -178,6 +178,5 @@ def _why_no_change(alone: Sequence[Piece], model: ArticleModel) -> str:
     expected = f"Closest: {action[0].lower()}{action[1:]}, expected {signed(gain.mean, model)}"
     if gain.bound > 0:
         return f"{expected}, which is too little to be worth the work."
-    return (
-        f"{expected}, but a loss of up to {amount(gain.bound, model, round_down=True)} cannot be ruled out."
-    )
+    loss = amount(gain.bound, model, round_down=True)
+    return f"{expected}, but a loss of up to {loss} cannot be ruled out. A higher --alpha accepts more risk."
