@@ -63,24 +63,29 @@ def trial(size: Size, seed: int, recipe: str) -> tuple[dict[str, float], pd.Data
     if recipe == RECIPES[0]:
         model.set_params(ard=False, hyperparameters="mle", n_inducing=size.train)
     model.fit(train[FEATURES], train["y"])
-    benchmark = KNeighborsRegressor(100, weights="distance").fit(held_out[FEATURES], held_out["y"])
+    predicted = model.predict(held_out[FEATURES])
+    # The second column is what the benchmark would show if the model were exactly right.
+    outcomes = np.column_stack([held_out["y"], predicted])
+    benchmark = KNeighborsRegressor(100, weights="distance").fit(held_out[FEATURES], outcomes)
     before = benchmark.predict(improve[FEATURES])
 
     some = held_out.head(size.train)  # a variance costs far more than a mean
     mean, std = model.predict(some[FEATURES], return_std=True)
     fit = {
-        "held-out r": np.corrcoef(model.predict(held_out[FEATURES]), held_out["y"])[0, 1],
+        "held-out r": np.corrcoef(predicted, held_out["y"])[0, 1],
         "r of variance and squared error": np.corrcoef(std**2, (mean - some["y"]) ** 2)[0, 1],
-        "r of benchmark and shares": np.corrcoef(before, improve["y"])[0, 1],
+        "r of benchmark and shares": np.corrcoef(before[:, 0], improve["y"])[0, 1],
     }
     articles = []
     for alpha in ALPHAS:
         plans = best_personal(model, improve[FEATURES], LIMITS, alpha=alpha)
         shifts = pd.DataFrame([plan.changes for plan in plans], improve.index, FEATURES, float).fillna(0.0)
+        gain, if_right = (benchmark.predict(improve[FEATURES] + shifts) - before).T
         articles.append(
             shifts.assign(
                 alpha=alpha,
-                gain=benchmark.predict(improve[FEATURES] + shifts) - before,
+                gain=gain,
+                if_right=if_right,
                 expected=[plan.gain.mean for plan in plans],
                 bound=[plan.gain.bound for plan in plans],
                 business=improve["data_channel_is_bus"] > 0,
@@ -110,9 +115,11 @@ def report_gains(articles: pd.DataFrame) -> None:
 
     for (recipe, alpha), group in articles.groupby(["recipe", "alpha"], sort=False):
         sizes = group[FEATURES].abs().to_numpy()
+        illusory = (group["if_right"] < -1e-9).groupby(group["split"]).sum().mean()
         print(
             f"{recipe}, alpha {alpha}: expected gain {group['expected'].mean():.3f}, bound "
-            f"{group['bound'].mean():.3f}, "
+            f"{group['bound'].mean():.3f}, benchmark if the model were right {group['if_right'].mean():.3f}, "
+            f"harmful if it were right {illusory:.1f}, "
             f"benchmark below the bound {(group['gain'] < group['bound']).mean():.0%}, "
             f"abstained {(~sizes.any(1)).sum()}, "
             f"shifts at the limit {(sizes > 1.999).sum() / max(1, (sizes > 0).sum()):.0%}"
@@ -157,6 +164,7 @@ def draw(articles: pd.DataFrame, path: Path) -> None:
     shares = directions(articles, RECIPES[0])
     net = shares.xs("up", axis=1, level=1) - shares.xs("down", axis=1, level=1)
     net.sort_values("business").plot.barh(ax=contrast, width=0.8, fontsize=8, xlim=(-100, 100))
+    contrast.legend(loc="upper left")
     contrast.set(title="Advice by channel (paper's recipe)", xlabel="% of articles raised minus % lowered")
     with atomic_write(path) as file:
         figure.savefig(file, format=path.suffix[1:], dpi=100)
