@@ -31,6 +31,8 @@ def search(model: tuple[RandomForestRegressor, dice_ml.Dice], problem: Problem, 
     row = pd.DataFrame(problem.rows).add_prefix("x")
     names, now = list(row.columns[problem.free]), forest.predict(row)[0]
     lows, highs = (problem.rows[0, problem.free] + side for side in problem.box(problem.free))
+    # DiCE draws up to a step past the upper limit and then rounds, so its limits are set that far inside.
+    lows, highs = np.ceil(100 * lows) / 100, np.floor(100 * highs - 1) / 100
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             found = explainer.generate_counterfactuals(
