@@ -164,7 +164,7 @@ def draw(articles: pd.DataFrame, path: Path) -> None:
     shares = directions(articles, RECIPES[0])
     net = shares.xs("up", axis=1, level=1) - shares.xs("down", axis=1, level=1)
     net.sort_values("business").plot.barh(ax=contrast, width=0.8, fontsize=8, xlim=(-100, 100))
-    contrast.legend(loc="upper left")
+    contrast.legend(loc="upper left", fontsize=8)
     contrast.set(title="Advice by channel (paper's recipe)", xlabel="% of articles raised minus % lowered")
     with atomic_write(path) as file:
         figure.savefig(file, format=path.suffix[1:], dpi=100)
