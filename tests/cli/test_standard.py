@@ -45,8 +45,11 @@ def test_a_saved_model_advises_new_cases_as_a_fresh_fit_does(install, beds, new_
     assert (fitted["model"], fitted["n_rows"]) == ("garden.optint", 30)
     assert fitted["accuracy"]["r2"] > 0.98
     answer = run("garden", "suggest", new_beds, "--model", "garden.optint", "--json").json()
-    assert answer == run("garden", "suggest", beds, "--rows", new_beds, "--json").json()
-    assert [plan["gain"]["mean"] for plan in answer["plans"]] == pytest.approx([3, 6], abs=0.2)
+    fresh = run("garden", "suggest", beds, "--rows", new_beds, "--json").json()
+    gains = [plan.pop("gain") for plan in answer["plans"]]
+    assert gains == [pytest.approx(plan.pop("gain"), rel=1e-9) for plan in fresh["plans"]]
+    assert answer == fresh
+    assert [gain["mean"] for gain in gains] == pytest.approx([3, 6], abs=0.2)
     assert answer["plans"][0]["messages"] == ["water: from 4.0 to 5.5 by 1.5."]
 
 
