@@ -13,7 +13,7 @@ from optint_genes.tasks import Task
 POPULATION = 400
 """The most samples that an effect is averaged over."""
 POINTS_PER_FEATURE = 30
-EXACT_SAMPLES = 300
+EXACT_SAMPLES = 150
 
 
 class Responses:

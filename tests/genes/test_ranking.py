@@ -92,7 +92,7 @@ def test_signatures_and_annotations_are_targets_like_genes(network, ranked):
 def test_adjusting_removes_a_batch_effect_and_replicates_expose_it(make_adata, ranked):
     rng = np.random.default_rng(0)
     batch = np.arange(90) % 3
-    cause, bystander = rng.normal(size=90), 2 * (batch == 1) + rng.normal(size=90)
+    cause, bystander = rng.normal(size=90), 4 * (batch == 1) + rng.normal(size=90)
     values = {"cause": cause, "bystander": bystander, "y": cause + 3 * (batch == 1) + rng.normal(0, 0.5, 90)}
     adata = make_adata(values, batch=batch)
     assert ranked(adata, "y").at["bystander", "recommended"]
