@@ -65,7 +65,7 @@ def dream4_10(root: Path) -> Iterator[Case]:
 
 def yeast(root: Path) -> Iterator[Case]:
     for panel in range(1, 26):
-        yield Case(*pair(root / f"kemmeren_panels/panel{panel:02}"), max_targets=10, pilot=True)
+        yield Case(*pair(root / f"kemmeren_panels/panel{panel:02}"), max_targets=5, pilot=panel <= 10)
 
 
 def sachs(root: Path, activators: bool) -> Iterator[Case]:

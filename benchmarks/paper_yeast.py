@@ -133,7 +133,7 @@ def main() -> None:
     parser.add_argument("--factors", type=Path, help="the transcription factors")
     parser.add_argument("--targets", type=Path, help="the small molecule metabolism genes")
     parser.add_argument("--responsive", type=Path, help="the responsive mutants; by default estimated")
-    parser.add_argument("--panels", type=int, default=10, choices=range(1, 26), metavar="N")
+    parser.add_argument("--panels", type=int, default=25, choices=range(1, 26), metavar="N")
     parser.add_argument("--plot", type=Path)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--quick", action="store_true")
