@@ -1,6 +1,7 @@
 """One whole search: explore a rough surface in several ways, then finish the best finds on the true one."""
 
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
 
@@ -74,10 +75,12 @@ def explore(belief: Belief, space: Space, goal: Goal, progress: Progress) -> Fou
 
 def _effort(space: Space) -> tuple[int, int]:
     """How many random changes to score, and how many of the best to climb from."""
-    if space.max_features <= 3:
-        return _RESTARTS, _STARTS
-    # Many features at once have many basins. In a wide table, more random starts cost time and find no more.
-    return (_RESTARTS, 4 * _STARTS) if space.features <= _NARROW else (_RESTARTS // 4, 1)
+    few = space.max_features <= 3
+    if space.features > _NARROW:  # more random starts would cost time, and still cover too little to pay
+        return (_RESTARTS, _STARTS) if few else (_RESTARTS // 4, 1)
+    # Enough to try each small set of features in every direction, several times.
+    sets = comb(int(space.free.sum()), space.max_features) if few else 0
+    return int(np.clip(24 * sets, _RESTARTS, 8 * _RESTARTS)), 4 * _STARTS
 
 
 def _improved(before: Trials, after: Trials) -> Trials:
