@@ -82,17 +82,17 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, help="data sets a cell (default: 100, 50 or 20, by part)")
     args = parser.parse_args()
     repeats = 1 if args.quick else args.repeats or {"paper": 100, "stress": 50, "size": 20}[args.part]
-    design = {
-        "paper": ([""], FUNCTIONS, [30, 60, 150], RECIPES),
-        "stress": (STRESSES, ["noise", "quadratic"], [60], ["default"]),
-        "size": ([""], ["noise", "linear", "quadratic"], [600, 2000], RECIPES),
+    two = ["noise", "quadratic"]
+    stresses, sizes, functions = {
+        "paper": ([""], [30, 60, 150], {"default": FUNCTIONS, "paper": two}),
+        "stress": (STRESSES, [60], {"default": two}),
+        "size": ([""], [600, 2000], {"default": two, "paper": two}),
     }[args.part]
-    stresses, functions, sizes, recipes = design
     seeds = range(args.seed, args.seed + repeats)
-    cases = product(stresses, functions, [30] if args.quick else sizes, recipes, seeds)
-    results = collect(study, cases, args.jobs)
     print(f"{repeats} data sets a row. Cells: advised / true gain below the bound / harmful.\n")
-    for recipe, rows in results.groupby("recipe", sort=False):
+    for recipe in functions:
+        cases = product(stresses, functions[recipe], [30] if args.quick else sizes, [recipe], seeds)
+        rows = collect(study, cases, args.jobs)
         print(f"Recipe: {recipe}\n")
         print(markdown(counts(rows, ["function", "stress" if args.part == "stress" else "n"])))
         real = rows[(rows.function != "noise") & rows.advised].groupby("policy", sort=False)

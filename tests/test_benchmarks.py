@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pytest
 
-SCRIPTS = sorted((Path(__file__).parents[1] / "benchmarks").glob("[!_]*.py"))
+FOLDER = Path(__file__).parents[1] / "benchmarks"
+SCRIPTS = sorted(
+    set(FOLDER.glob("[!_]*.py")) - {FOLDER / "headline_build.py"}
+)  # which rewrites a shipped model
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)

@@ -21,11 +21,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from optint_cli.destinations import check_output
     from optint_cli.options import AlphaOption, DemoOption, JsonOption, SeedOption
     from optint_cli.output import print_json, print_table, printable, progress_bar, say, warn
     from optint_cli.testing import run
 
 _MODULES = {
+    "destinations": ("check_output",),
     "options": ("AlphaOption", "DemoOption", "JsonOption", "SeedOption"),
     "output": ("print_json", "print_table", "printable", "progress_bar", "say", "warn"),
     "testing": ("run",),
@@ -36,6 +38,7 @@ __all__ = [
     "DemoOption",
     "JsonOption",
     "SeedOption",
+    "check_output",
     "print_json",
     "print_table",
     "printable",

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from optint_cli.destinations import check_output
 from optint_cli.options import AlphaOption, DemoOption, JsonOption, SeedOption
 from optint_cli.output import print_json, progress_bar, say, warn
 from optint_core.domain import Domain, Observations
@@ -72,8 +73,7 @@ def standard_commands(name: str, domain: Domain) -> typer.Typer:
     ) -> None:
         """Learn from past cases, and save the model."""
         output = output or Path(f"{name}.optint")
-        if data and data.exists() and output.exists() and output.samefile(data):
-            raise InputError(f"{output} is your data. Give another name for the model.")
+        check_output(output, data, model=True)
         with _data_file(domain, data, demo) as path, progress_bar() as progress:
             from optint_core import workflow
 

@@ -107,7 +107,8 @@ def test_notes_and_a_plugins_chatter_stay_off_standard_output(install):
         ("suggest new.csv --model newer.optint", "Upgrade optint"),
         ("fit new.csv", "no outcome"),
         ("fit narrow.csv", "too few rows"),
-        ("fit beds.csv -o beds.csv", "is your data"),
+        ("fit beds.csv -o beds.csv", "one of your input files"),
+        ("fit beds.csv -o new.csv", "is not a model"),
         ("fit --demo -o absent/model.optint", "folder does not exist"),
     ],
 )

@@ -1,13 +1,12 @@
 """The flags that the gene commands share, and the reading that they steer."""
 
-import os
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from optint_cli import warn
+from optint_cli import check_output, warn
 from optint_core import InputError
 
 if TYPE_CHECKING:
@@ -114,12 +113,7 @@ def check_destinations(flags: Mapping[str, Any]) -> None:
         value for name in ("target", "candidates", "signature", "protect") for value in flags.get(name) or ()
     ]
     for path in (Path(flags[name]) for name in ("output", "plot") if flags[name]):
-        if not path.parent.is_dir():
-            raise InputError(f"cannot write {path}: its folder does not exist. Make it first.")
-        if path.is_file() and any(
-            os.path.exists(given) and path.samefile(given) for given in inputs if given
-        ):
-            raise InputError(f"{path} is one of the inputs and would be lost. Write to another file.")
+        check_output(path, *inputs)
     if flags["output"] and str(flags["output"]).lower().endswith((".xlsx", ".json", ".parquet", ".h5ad")):
         raise InputError(f"cannot write {flags['output']}: results are text. End the name in .csv or .tsv.")
     if flags["plot"]:

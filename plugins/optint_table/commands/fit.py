@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from optint_cli import DemoOption, JsonOption, SeedOption, print_json, say
+from optint_cli import DemoOption, JsonOption, SeedOption, check_output, print_json, say
 from optint_table.commands import options
 from optint_table.commands.options import flag, names
 from optint_table.commands.source import Source
@@ -30,7 +30,7 @@ def fit(
 
     domain = TableDomain(outcome, names(ignore), names(include), names(category))
     source = Source(domain, data, demo, seed, sheet, encoding, decimal)
-    source.check_output(output)
+    check_output(output, data, model=True)
     fitted = source.fit()
     save(fitted, output)
 

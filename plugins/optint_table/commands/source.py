@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from optint_cli import progress_bar, warn
+from optint_cli import check_output, progress_bar, warn
 from optint_core import InputError, Observations
 from optint_table import demo
 from optint_table.column import listed, loose
@@ -68,15 +68,9 @@ class Source:
         """Refuse a bad place before the work, not after it."""
         if output is None:
             return
-        for path in filter(None, (self.data, self.rows, self.model, *other_inputs)):
-            if output.exists() and path.exists() and output.samefile(path):
-                raise InputError(f"{output} is one of your input files. Give another name for the output.")
+        check_output(output, self.data, self.rows, self.model, *other_inputs)
         if endings and not output.name.lower().endswith(endings):
             raise InputError(f"cannot write {output}. End its name in {' or '.join(endings)}.")
-        if output.is_dir():
-            raise InputError(f"cannot write {output}: it is a folder. Give a file name.")
-        if not output.parent.is_dir():
-            raise InputError(f"cannot write {output}: its folder does not exist. Give another place.")
 
     def fit(self) -> Fitted:
         table = self._open(self.data)

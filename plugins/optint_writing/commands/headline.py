@@ -9,9 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optint_cli import AlphaOption, DemoOption, JsonOption, SeedOption, print_json, progress_bar, say, warn
+from optint_cli import (
+    AlphaOption,
+    DemoOption,
+    JsonOption,
+    SeedOption,
+    check_output,
+    print_json,
+    progress_bar,
+    say,
+    warn,
+)
 from optint_core import InputError
-from optint_writing.commands.train import _check_output
 
 if TYPE_CHECKING:
     from optint_writing.headlines import HeadlineModel, Variant
@@ -113,7 +122,7 @@ def train_headlines(
     from optint_writing.headlines.training import train
     from optint_writing.headlines.wording import describe_training
 
-    _check_output(output, tests)
+    check_output(output, tests, model=True)
     labels = [*experiments.TEST_COLUMNS, *experiments.HEADLINE_COLUMNS, *experiments.IMAGE_COLUMNS]
     table = read_table(tests, text=labels, sheet=sheet, encoding=encoding, decimal=decimal)
     for note in table.notes:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optint_cli import JsonOption, SeedOption, print_json, progress_bar, say, warn
+from optint_cli import JsonOption, SeedOption, check_output, print_json, progress_bar, say, warn
 from optint_core import InputError
 from optint_writing.commands.options import SiteOption
 
@@ -73,7 +73,7 @@ def train(
         )
     if results and not folder:
         raise InputError(f"--results goes with a folder of drafts, and {archive} is not a folder.")
-    _check_output(output, results or archive)
+    check_output(output, results, archive, model=True)
     roles = parse_roles(column or ())
     table = read_table(
         results or archive, text=text_columns(roles), sheet=sheet, encoding=encoding, decimal=decimal
@@ -111,26 +111,6 @@ def train(
             "reason": model.refusal,
         }
     )
-
-
-def _check_output(output: Path, table: Path) -> None:
-    """Before minutes of work, and so that a slip cannot put a model in the place of someone's data."""
-    if output.is_dir() or not output.parent.is_dir():
-        raise InputError(f"cannot write {output}. Give a file name in a folder that exists.")
-    if output.exists() and table.exists() and output.samefile(table):
-        raise InputError(f"{output} is the archive itself. Give the model another name, such as blog.optint.")
-    if output.is_file() and output.stat().st_size and not _is_model(output):
-        raise InputError(f"{output} exists and is not a model. Give another name, such as blog.optint.")
-
-
-def _is_model(path: Path) -> bool:
-    from optint_core import load_model
-
-    try:
-        load_model(path)
-    except InputError:
-        return path.suffix == ".optint"  # a damaged one may be replaced
-    return True
 
 
 def _show(training: "Training", output: Path) -> None:

@@ -128,7 +128,7 @@ def test_long_tailed_results_are_logged_and_grades_are_not():
         ({"date": ["2024-01-01"] * 3 + ["soon"]}, [], 'row 5, column "date": "soon" is not a date'),
         ({}, ["--column", "text="], "--column text=NAME"),
         ({}, ["--column", "prose"], "must be ROLE=NAME"),
-        ({}, ["-o", "a.csv"], "is the archive itself"),
+        ({}, ["-o", "a.csv"], "is one of your input files"),
     ],
 )
 def test_bad_archives_name_the_cause_and_write_nothing(blog, tmp_path, monkeypatch, change, options, cause):
