@@ -79,12 +79,12 @@ def counts(results: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 def main() -> None:
     parser = options(__doc__)
     parser.add_argument("part", nargs="?", choices=["paper", "stress", "size"], default="paper")
-    parser.add_argument("--repeats", type=int, help="data sets a cell (default: 100, 50 or 20, by part)")
+    parser.add_argument("--repeats", type=int, help="data sets a cell (default: 100, 30 or 10, by part)")
     args = parser.parse_args()
-    repeats = 1 if args.quick else args.repeats or {"paper": 100, "stress": 50, "size": 20}[args.part]
+    repeats = 1 if args.quick else args.repeats or {"paper": 100, "stress": 30, "size": 10}[args.part]
     two = ["noise", "quadratic"]
     stresses, sizes, functions = {
-        "paper": ([""], [30, 60, 150], {"default": FUNCTIONS, "paper": two}),
+        "paper": ([""], [30, 60, 150], {"default": FUNCTIONS}),
         "stress": (STRESSES, [60], {"default": two}),
         "size": ([""], [600, 2000], {"default": two, "paper": two}),
     }[args.part]

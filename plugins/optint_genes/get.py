@@ -24,4 +24,5 @@ def rank_knockouts_df(
         if target not in known:
             raise InputError(f'"{target}" was not among the targets. Choose from {listing(known)}.')
         frame = frame[frame["target"] == target]
-    return frame.reset_index(drop=True)
+    # With pandas 3, text then has the same type before and after a trip through a file.
+    return frame.reset_index(drop=True).infer_objects()

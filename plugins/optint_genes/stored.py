@@ -34,7 +34,7 @@ def fetch(adata: Any, key: str, tool: str) -> Mapping[str, Any]:
             f'adata.uns has no result of {tool} under "{key}". Run optint_genes.tl.{tool} first.'
         )
     if entry["version"] > FORMAT:
-        raise InputError(f'adata.uns["{key}"] was written by a later optint. Upgrade: pip install -U optint')
+        raise InputError(f'adata.uns["{key}"] was written by a later optint. Upgrade optint.')
     return entry
 
 
