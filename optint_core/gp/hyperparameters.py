@@ -118,6 +118,16 @@ def _without_weak_features(likelihood: Likelihood, theta: Floats, progress: Prog
     return doubted
 
 
+def _beats_noise(likelihood: Likelihood, theta: Floats, doubted: Floats, y: Floats) -> bool:
+    """Whether the features still switched on earn their place together, against no feature at all.
+
+    A wiggly fit to pure noise leans on each of its features, so testing them one by one does not expose it.
+    """
+    scales, kept = len(theta) - 2, int((doubted[:-2] > _SWITCHED_OFF).sum())
+    noise_alone = -0.5 * len(y) * (np.log(2 * np.pi * max(float(np.mean(y**2)), 1e-12)) + 1)
+    return bool(likelihood(theta)[0] - noise_alone > kept * np.log(3 * scales) + np.log(scales))
+
+
 def choose(
     kernel: str,
     X: Floats,
@@ -171,6 +181,8 @@ def choose(
     if not prior and (large or not ard):
         return theta[None]
     doubted = _without_weak_features(likelihood, theta, progress)
+    if prior and scales > 1 and not _beats_noise(likelihood, theta, doubted, y[rows]):
+        doubted[:-2] = _SWITCHED_OFF
     if np.array_equal(theta, doubted):
         return theta[None]
     if prior:

@@ -175,6 +175,11 @@ def test_abstains_on_pure_noise_where_the_papers_recipe_does_not():
     assert advised["mle"] >= 6
 
 
+def test_a_large_table_of_pure_noise_gets_no_advice():
+    data = simulate("noise", 600, seed=10002)  # whose most probable fit is a wiggle in three features
+    assert best_fixing(GaussianProcess().fit(data.X, data.y), data.X, Constraints(max_features=2)).abstained
+
+
 def test_a_large_table_gets_no_advice_on_its_idle_features():
     for seed in range(4):
         data = simulate("linear", 1100, d=6, seed=seed)
